@@ -1,0 +1,98 @@
+"""The embedded R of this process. Only workers come here.
+
+It uses `rpy2.rinterface` with plain vectors: the converters of `robjects` differ between releases and
+vanish in threads. It never calls `vector.memoryview()`, which corrupts the reference count of None.
+"""
+
+import functools
+import logging
+import warnings
+from typing import Any
+
+import numpy as np
+
+from qgc_r.arrays import Flags, Floats
+from qgc_r.errors import ComputationError, SetupError
+from qgc_r.quantreg.diagnosis import diagnose
+from qgc_r.quantreg.installation import find_rscript, r_source
+
+
+class Session:
+    def __init__(self) -> None:
+        from rpy2 import rinterface
+        from rpy2.rinterface_lib import embedded, openrlib
+
+        if not embedded.isinitialized():
+            embedded.set_initoptions(("qgc", "--quiet", "--no-save", "--no-restore"))
+            rinterface.initr()
+        self.rinterface = rinterface
+        self.lock = openrlib.rlock
+        base = rinterface.baseenv
+        # Our names stay out of the global environment, which may be the user's.
+        self.functions = base["new.env"](parent=base["baseenv"]())
+        for name in ("fits.R", "read_data.R"):
+            base["sys.source"](self.strings(str(r_source(name))), envir=self.functions)
+
+    def strings(self, *values: str) -> Any:
+        return self.rinterface.StrSexpVector(values)
+
+    def numbers(self, values: Floats) -> Any:
+        flat = np.ascontiguousarray(values, dtype=np.float64).ravel()
+        return self.rinterface.FloatSexpVector.from_memoryview(flat.data)
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        with self.lock:
+            return self.functions[name](*arguments)
+
+    def fitted(self, answer: Any) -> Floats:
+        if isinstance(answer, self.rinterface.StrSexpVector):
+            raise ComputationError(
+                f"quantreg could not make a fit: {answer[0]}. Look for nearly collinear columns or extreme outliers."
+            )
+        return np.array(answer)
+
+
+@functools.cache
+def session() -> Session:
+    # rpy2 logs what went wrong at start-up; the diagnosis says it better.
+    logger = logging.getLogger("rpy2")
+    level = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        if find_rscript() is None:
+            raise FileNotFoundError("Rscript")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return Session()
+    except Exception as error:
+        raise SetupError(diagnose(start_up_error=str(error)).advice) from None
+    finally:
+        logger.setLevel(level)
+
+
+def fit_all_rows(y: Floats, x: Floats, taus: Floats) -> tuple[Floats, Flags]:
+    """`rq.fit.br` at each τ: the coefficients (τ × column), and where they may be nonunique."""
+    r = session()
+    fits = r.fitted(r.call("fit_all_rows", r.numbers(x.T), r.numbers(y), r.numbers(taus))).T
+    return fits[:, :-1], fits[:, -1] > 0
+
+
+class Stack:
+    """Small problems of one size that `boot.rq.xy` solves in one call.
+
+    `x` (column × row) and `y` are views of R's own memory, which saves two copies a call.
+    """
+
+    def __init__(self, count: int, size: int, columns: int) -> None:
+        self._r = session()
+        self._stack = self._r.call("new_stack", count, size, columns)
+        self._fit = self._r.functions["fit_stack"]
+        self.x = np.asarray(self._stack[0]).T
+        self.y = np.asarray(self._stack[1])
+        self._tau = np.asarray(self._stack[3])
+
+    def solve(self, tau: float) -> Floats:
+        """The coefficients, one row a problem."""
+        self._tau[0] = tau
+        with self._r.lock:
+            return np.ascontiguousarray(self._r.fitted(self._fit(self._stack)))

@@ -1,0 +1,50 @@
+# The R that rpy2 loads. Arguments and values are plain vectors; matrices travel by column.
+
+loadNamespace("quantreg")
+
+# Errors come back as text, so that R prints nothing and Python can tell them from an interrupt.
+guarded <- function(f) {
+  function(...) tryCatch(f(...), error = conditionMessage, warning = conditionMessage)
+}
+
+# rq.fit.br on all rows. For each tau: the coefficients, then 1 if they may be nonunique.
+fit_all_rows <- guarded(function(x, y, taus) {
+  x <- matrix(x, nrow = length(y))
+  fit_one <- function(tau) {
+    nonunique <- 0
+    count_nonunique <- function(w) {
+      if (grepl("nonunique", conditionMessage(w), fixed = TRUE)) {
+        nonunique <<- 1
+        invokeRestart("muffleWarning")
+      }
+    }
+    fit <- withCallingHandlers(quantreg::rq.fit.br(x, y, tau), warning = count_nonunique)
+    c(fit$coefficients, nonunique)
+  }
+  vapply(taus, fit_one, numeric(ncol(x) + 1))
+})
+
+# Space for `count` stacked problems of `size` rows. Python writes the rows straight into x and y.
+new_stack <- function(count, size, columns) {
+  list(
+    x = matrix(0, count * size, columns),
+    y = numeric(count * size),
+    rows = matrix(seq_len(count * size), size, count),
+    tau = numeric(1)
+  )
+}
+
+# One row of coefficients for each problem of a stack. The default tol, 1e-4, would stop early.
+fit_stack <- guarded(function(stack) {
+  quantreg::boot.rq.xy(stack$x, stack$y, stack$rows, stack$tau, tol = 1e-10)
+})
+
+versions <- function() {
+  c(
+    paste(R.version$major, R.version$minor, sep = "."),
+    format(utils::packageVersion("quantreg")),
+    basename(extSoftVersion()[["BLAS"]])
+  )
+}
+
+remove_session_folder <- function() unlink(tempdir(), recursive = TRUE)
