@@ -1,0 +1,141 @@
+"""The paper's two detectors: LM1 finds instability, LM2 a constant effect."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qgc_r.arrays import Bytes, Floats, compiled
+
+# The passes run across τ in vector registers; a padded grid leaves them no scalar remainder.
+_LANES = 16
+_ROWS_PER_BLOCK = 2048
+
+
+def padded(values: Floats) -> Floats:
+    """Zeros appended along the last axis, up to a whole number of registers."""
+    out = np.zeros((*values.shape[:-1], -(-values.shape[-1] // _LANES) * _LANES))
+    out[..., : values.shape[-1]] = values
+    return out
+
+
+@dataclass(frozen=True)
+class Scores:
+    """What H(i, τ) = Σ_{j ≤ i} z̃_j (1{residual_j ≤ 0} − τ) is made of."""
+
+    below: Bytes  # row × padded τ
+    causes: Floats  # cause × row
+    taus: Floats
+
+    def totals(self) -> Floats:
+        """H(n, τ), cause × τ."""
+        return _totals(self.below, self.causes, padded(self.taus))[:, : len(self.taus)]
+
+    def detectors(self) -> tuple[Floats, Floats]:
+        """The maximum over i of LM1(i, τ), and H(n, τ)."""
+        taus = padded(self.taus)
+        totals = _totals(self.below, self.causes, taus)
+        largest = _largest_excursion(self.below, self.causes, taus, totals / len(self.below))
+        return largest[: len(self.taus)], totals[:, : len(self.taus)]
+
+    def combined(self) -> Floats:
+        """s(τ) = max_i LM1(i, τ) + LM2(τ)."""
+        largest, totals = self.detectors()
+        return largest + np.abs(totals).max(axis=0)
+
+    def cusum_curves(self) -> dict[str, Floats]:
+        """The expCUSUM and supCUSUM curves over the rows, by weighting."""
+        n, taus = len(self.below), padded(self.taus)
+        drift = _totals(self.below, self.causes, taus) / n
+        bridge = np.zeros_like(drift)
+        curves = {"exp": np.empty(n), "sup": np.empty(n)}
+        for start in range(0, n, _ROWS_PER_BLOCK):
+            stop = min(n, start + _ROWS_PER_BLOCK)
+            lm1 = _excursions(self.below, self.causes, taus, drift, bridge, start, stop)[:, : len(self.taus)]
+            for weighting, curve in curves.items():
+                curve[start:stop] = weigh(lm1, weighting)
+        return curves
+
+
+def fitted_scores(y: Floats, controls: Floats, causes: Floats, path: Floats, taus: Floats, tolerance: float) -> Scores:
+    """Scores of a fit `path` (τ × control). A residual within `tolerance` of zero counts as ≤ 0."""
+    below = _below(y, np.ascontiguousarray(controls), padded(path.T), tolerance)
+    return Scores(below, np.ascontiguousarray(causes), taus)
+
+
+def weigh(values: Floats, weighting: str) -> Floats:
+    """Reduce the last axis, τ: its maximum, or the log of the mean of exp(value / 2)."""
+    largest = values.max(axis=-1)
+    if weighting == "sup":
+        return largest
+    shifted = values - largest[..., None]  # A huge sample would overflow exp.
+    shifted *= 0.5
+    return largest / 2 + np.log(np.exp(shifted, out=shifted).mean(axis=-1))
+
+
+def peak_of(curve: Floats) -> int:
+    """The first row at the maximum. A dummy cause makes flat tops, where rounding must not choose."""
+    return int(np.argmax(curve >= curve.max() * (1 - 1e-11)))
+
+
+def pointwise_scale(taus: Floats) -> Floats:
+    """LM(τ) is s(τ) over this."""
+    return np.sqrt(taus * (1 - taus))
+
+
+@compiled
+def _below(y: Floats, controls: Floats, path: Floats, tolerance: float) -> Bytes:
+    lanes = path.shape[1]
+    below = np.empty((len(y), lanes), np.uint8)
+    fitted = np.empty(lanes)
+    for i in range(len(y)):
+        for t in range(lanes):
+            fitted[t] = controls[0, i] * path[0, t]
+        for j in range(1, len(controls)):
+            value = controls[j, i]
+            for t in range(lanes):
+                fitted[t] += value * path[j, t]
+        threshold = y[i] - tolerance
+        for t in range(lanes):
+            below[i, t] = threshold <= fitted[t]
+    return below
+
+
+@compiled
+def _totals(below: Bytes, causes: Floats, taus: Floats) -> Floats:
+    totals = np.zeros((len(causes), len(taus)))
+    for j in range(len(causes)):
+        total = totals[j]
+        for i in range(len(below)):
+            value = causes[j, i]
+            for t in range(len(taus)):
+                total[t] += value * (below[i, t] - taus[t])
+    return totals
+
+
+@compiled
+def _largest_excursion(below: Bytes, causes: Floats, taus: Floats, drift: Floats) -> Floats:
+    largest = np.zeros(len(taus))
+    for j in range(len(causes)):
+        bridge, slope = np.zeros(len(taus)), drift[j]
+        for i in range(len(below)):
+            value = causes[j, i]
+            for t in range(len(taus)):
+                bridge[t] += value * (below[i, t] - taus[t]) - slope[t]
+                largest[t] = max(largest[t], abs(bridge[t]))
+    return largest
+
+
+@compiled
+def _excursions(
+    below: Bytes, causes: Floats, taus: Floats, drift: Floats, bridges: Floats, start: int, stop: int
+) -> Floats:
+    """LM1 for a block of rows; `bridges` carries the partial sums from block to block."""
+    lm1 = np.zeros((stop - start, len(taus)))
+    for j in range(len(causes)):
+        bridge, slope = bridges[j], drift[j]
+        for i in range(start, stop):
+            value, row, out = causes[j, i], below[i], lm1[i - start]
+            for t in range(len(taus)):
+                bridge[t] += value * (row[t] - taus[t]) - slope[t]
+                out[t] = max(out[t], abs(bridge[t]))
+    return lm1

@@ -1,0 +1,16 @@
+"""Information criteria for the lag order, from the null model's check loss."""
+
+import numpy as np
+
+from qgc_r.arrays import Floats
+from qgc_r.method.fits import check_loss, fit_sample
+from qgc_r.method.sample import Design, standardise
+
+
+def information_criterion(design: Design, taus: Floats, name: str) -> float:
+    """2n × the mean over τ of log(mean check loss), plus k log n (BIC) or 2k (AIC)."""
+    sample = standardise(design)
+    path = fit_sample(design, sample, taus, sample.k).coefficients
+    losses = check_loss(sample.y, sample.basis[: sample.k], path, taus) * sample.scale / sample.n
+    penalty = np.log(sample.n) if name == "bic" else 2.0
+    return float(2 * sample.n * np.log(losses).mean() + penalty * sample.k)

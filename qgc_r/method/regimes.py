@@ -1,0 +1,110 @@
+"""Algorithm 2 as pure decision logic: the tests come in as functions."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+CAUSAL, NOT_CAUSAL, INCONCLUSIVE = "causal", "not causal", "inconclusive"
+
+
+class Segment(NamedTuple):
+    """Rows start, …, stop − 1, counted from zero."""
+
+    start: int
+    stop: int
+
+
+@dataclass(frozen=True)
+class Evidence:
+    stat: float
+    pvalue: float
+    cut: int = 0  # of a CUSUM test: the first row after its peak
+
+
+@dataclass(frozen=True)
+class Untestable:
+    reason: str
+
+
+@dataclass(frozen=True)
+class Step:
+    test: str  # "lm" or "cusum"
+    segment: Segment
+    level: float
+    evidence: Evidence | Untestable
+    rivals: tuple[Segment, ...] = ()  # of a CUSUM step: all the segments that it was the largest of
+
+    @property
+    def rejects(self) -> bool:
+        return isinstance(self.evidence, Evidence) and self.evidence.pvalue <= self.level * (1 + 1e-12)
+
+
+@dataclass(frozen=True)
+class Search:
+    verdicts: dict[Segment, str]  # in time order, neighbours not joined
+    reasons: dict[Segment, str]  # why a segment is inconclusive
+    cuts: tuple[int, ...]  # in the order found
+    steps: tuple[Step, ...]
+
+
+def sidak(level: float, tests: float) -> float:
+    return level if tests == 1 else float(1 - (1 - level) ** (1 / tests))
+
+
+def search_regimes(
+    n: int,
+    lm_test: Callable[[Segment], Evidence | Untestable],
+    cusum_test: Callable[[Segment], Evidence],
+    level: float,
+    max_breaks: int,
+) -> Search:
+    whole = Segment(0, n)
+    steps = [Step("lm", whole, level, lm_test(whole))]
+    verdicts = {whole: CAUSAL if steps[0].rejects else NOT_CAUSAL}
+    reasons: dict[Segment, str] = {}
+    cuts = []
+    for number in range(1, max_breaks + 1):
+        rivals = {segment: cusum_test(segment) for segment in sorted(verdicts) if verdicts[segment] == CAUSAL}
+        if not rivals:
+            break
+        segment, peak = max(rivals.items(), key=lambda rival: rival[1].stat)
+        largest = Evidence(peak.stat, sidak(peak.pvalue, 1 / len(rivals)), peak.cut)
+        steps.append(Step("cusum", segment, sidak(level, 3 * number - 1), largest, tuple(rivals)))
+        if not steps[-1].rejects:
+            break
+        cuts.append(peak.cut)
+        del verdicts[segment]
+        parts = [Segment(segment.start, peak.cut), Segment(peak.cut, segment.stop)]
+        tested = [Step("lm", part, sidak(level, 3 * number + 1), lm_test(part)) for part in parts]
+        steps += tested
+        for step, sibling in zip(tested, reversed(tested), strict=True):
+            verdicts[step.segment], reason = _verdict(step, sibling)
+            if reason:
+                reasons[step.segment] = reason
+    return Search(dict(sorted(verdicts.items())), reasons, tuple(cuts), tuple(steps))
+
+
+def _verdict(step: Step, sibling: Step) -> tuple[str, str]:
+    if isinstance(step.evidence, Untestable):
+        return INCONCLUSIVE, step.evidence.reason
+    if step.rejects:
+        return CAUSAL, ""
+    if sibling.rejects:
+        return NOT_CAUSAL, ""
+    return INCONCLUSIVE, "The segment rejected as a whole, but neither of its parts does."
+
+
+def join_not_causal(verdicts: dict[Segment, str]) -> dict[Segment, str]:
+    """Neighbours that are both not causal become one regime, as in the paper's Table 4."""
+    joined: dict[Segment, str] = {}
+    for segment, verdict in verdicts.items():
+        if verdict == NOT_CAUSAL and joined and next(reversed(joined.values())) == NOT_CAUSAL:
+            segment = Segment(joined.popitem()[0].start, segment.stop)
+        joined[segment] = verdict
+    return joined
+
+
+def neighbourhoods(n: int, cuts: tuple[int, ...]) -> dict[int, Segment]:
+    """For each break, in time order, the stretch between its neighbours."""
+    edges = [0, *sorted(cuts), n]
+    return {edges[j]: Segment(edges[j - 1], edges[j + 1]) for j in range(1, len(edges) - 1)}

@@ -1,0 +1,157 @@
+"""A regression sample in the coordinates that every statistic is computed in."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qgc_r.arrays import Floats
+from qgc_r.errors import InputError
+
+# R's own threshold for a dependent column, relative to the column's length.
+COLLINEAR = 1e-7
+
+
+@dataclass(frozen=True)
+class Design:
+    """The user's numbers: response `y`, causes `z` (row × p), controls `w` (row × k, constant first)."""
+
+    y: Floats
+    z: Floats
+    w: Floats
+    y_name: str
+    z_names: tuple[str, ...]
+    w_names: tuple[str, ...]
+
+    def rows(self, start: int, stop: int) -> "Design":
+        cut = slice(start, stop)
+        return Design(self.y[cut], self.z[cut], self.w[cut], self.y_name, self.z_names, self.w_names)
+
+    @property
+    def n(self) -> int:
+        return len(self.y)
+
+    @property
+    def p(self) -> int:
+        return self.z.shape[1]
+
+    @property
+    def k(self) -> int:
+        return self.w.shape[1]
+
+    @property
+    def columns(self) -> Floats:
+        """Column × row: the controls, then the causes from last to first.
+
+        Gram–Schmidt in this order equals multiplying by the upper Cholesky factor of (X'X)⁻¹,
+        without forming that ill-conditioned inverse.
+        """
+        return np.vstack([self.w.T, self.z.T[::-1]])
+
+    @property
+    def column_names(self) -> tuple[str, ...]:
+        return (*self.w_names, *self.z_names[::-1])
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A design with its response standardised and its columns orthogonal, of mean square one."""
+
+    y: Floats
+    basis: Floats  # column × row, in the order of Design.columns
+    triangle: Floats  # the centred columns are triangle @ basis
+    k: int
+    centre: float
+    scale: float
+    tolerance: float  # residuals of y up to this size are zero
+    column_names: tuple[str, ...]
+
+    @property
+    def n(self) -> int:
+        return len(self.y)
+
+    @property
+    def m(self) -> int:
+        return len(self.basis)
+
+    @property
+    def p(self) -> int:
+        return self.m - self.k
+
+    def cells(self, fits: int) -> int:
+        """The size of a task of so many fits, for its deadline."""
+        return self.n * self.m * (1 + fits // 100)
+
+    @property
+    def causes(self) -> Floats:
+        """The paper's z̃, cause × row: of unit length and orthogonal to the controls."""
+        return self.basis[self.k :][::-1] / np.sqrt(self.n)
+
+
+def fewest_rows(columns: int) -> int:
+    return max(20, 3 * columns)
+
+
+def is_constant(values: Floats) -> bool:
+    """Equal but for rounding."""
+    return bool(np.ptp(values) <= 1e-14 * np.abs(values).max())
+
+
+def standardise(design: Design) -> Sample:
+    """Raises InputError if the design cannot be fitted."""
+    needed = fewest_rows(design.p + design.k)
+    if design.n < needed:
+        raise InputError(
+            f"{design.n} rows are too few for {design.p + design.k} regressors; at least {needed} are needed."
+        )
+    if is_constant(design.y):
+        raise InputError(f"{design.y_name!r} is constant over the sample, so there is nothing to predict.")
+    centre = float(np.median(design.y))
+    scale = float(np.abs(design.y - centre).mean())
+    basis, triangle = _orthogonalise(design.columns, design.column_names)
+    y = (design.y - centre) / scale
+    _refuse_exact_fit(y, basis[: design.k], design.y_name)
+    # The second term covers the rounding of a series that lies far from zero.
+    tolerance = 1e-10 + 1e-14 * abs(centre) / scale
+    return Sample(y, basis, triangle, design.k, centre, scale, tolerance, design.column_names)
+
+
+def _orthogonalise(columns: Floats, names: Sequence[str]) -> tuple[Floats, Floats]:
+    # einsum, not BLAS, whose sums depend on its number of threads.
+    m, n = columns.shape
+    basis, triangle = np.ones((m, n)), np.eye(m)
+    for j in range(1, m):
+        if is_constant(columns[j]):
+            raise InputError(f"{names[j]!r} is constant over the sample. Remove it, or widen the sample.")
+        rest = columns[j] - columns[j].mean()
+        size = np.abs(rest).max()
+        rest /= size
+        length = np.sqrt(np.mean(rest**2))
+        for _ in range(2):  # The second sweep removes the first one's rounding.
+            loadings = np.einsum("jn,n->j", basis[:j], rest) / n
+            rest -= np.einsum("j,jn->n", loadings, basis[:j])
+            triangle[j, :j] += loadings * size
+        remaining = np.sqrt(np.mean(rest**2))
+        if remaining < COLLINEAR * length:
+            raise InputError(
+                f"{names[j]!r} is collinear with {_partners(triangle[: j + 1, :j], names)} "
+                "(a constant is always included). Remove one of them."
+            )
+        basis[j], triangle[j, j] = rest / remaining, remaining * size
+    return basis, triangle
+
+
+def _partners(loadings: Floats, names: Sequence[str]) -> str:
+    """The earlier columns that the last one is made of."""
+    unit = loadings / np.linalg.norm(loadings, axis=1, keepdims=True)
+    shares = np.abs(np.linalg.solve(unit[:-1].T, unit[-1]))
+    return ", ".join(repr(names[j]) for j in np.flatnonzero(shares > 1e-5 * shares.max()))
+
+
+def _refuse_exact_fit(y: Floats, controls: Floats, name: str) -> None:
+    rest = y - np.einsum("j,jn->n", np.einsum("jn,n->j", controls, y) / len(y), controls)
+    if np.abs(rest).mean() < COLLINEAR:
+        raise InputError(
+            f"{name!r} is an exact linear function of its own lags and the controls, so there is nothing "
+            "left to predict. Check that it is not a trend or a row number, nor among the controls."
+        )

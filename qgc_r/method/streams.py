@@ -1,0 +1,29 @@
+"""Random streams that depend only on the seed, the purpose and the draw's number."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+
+class Purpose(IntEnum):
+    """These numbers are part of every seeded result: never change them."""
+
+    BOOTSTRAP = 0
+    PAIRS = 1
+    LIMIT = 2
+    WALD_LIMIT = 3
+    SIMULATION = 4
+
+
+@dataclass(frozen=True)
+class Streams:
+    seed: int
+    key: tuple[int, ...] = ()
+
+    def under(self, *key: int) -> "Streams":
+        return Streams(self.seed, (*self.key, *map(int, key)))
+
+    def draw(self, number: int) -> np.random.Generator:
+        sequence = np.random.SeedSequence(self.seed, spawn_key=(*self.key, number))
+        return np.random.Generator(np.random.PCG64(sequence))

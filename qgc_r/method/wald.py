@@ -1,0 +1,86 @@
+"""Wald(τ) and supWald, with the covariance of the pairs bootstrap."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qgc_r.arrays import Floats, Integers
+from qgc_r.method.resampling import Resample, lockstep_groups, resample
+from qgc_r.method.sample import Sample
+from qgc_r.method.streams import Streams
+from qgc_r.quantreg.walk import walk
+
+LIMIT_DRAWS = 19_999
+# On the sample's basis a coefficient's variance is of order 1 / n; this share of that is rounding.
+_NO_VARIANCE = 1e-10
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Sums over draws of γ* − γ̂ and of its outer product, so that memory does not grow with draws."""
+
+    count: int
+    first: Floats  # τ × cause
+    second: Floats  # τ × cause × cause
+    redrawn: list[int]
+
+    def __add__(self, other: "Moments") -> "Moments":
+        return Moments(
+            self.count + other.count,
+            self.first + other.first,
+            self.second + other.second,
+            self.redrawn + other.redrawn,
+        )
+
+    def covariance(self) -> Floats:
+        centring = np.einsum("ti,tj->tij", self.first, self.first) / self.count
+        return np.asarray((self.second - centring) / (self.count - 1))
+
+
+def refit_pairs(sample: Sample, path: Floats, taus: Floats, resamples: list[Resample]) -> Floats:
+    """The full model, whose observed fit is `path`, on each resample."""
+    data = np.empty((len(resamples), sample.m + 1, sample.n))
+    for block, picked in zip(data, resamples, strict=True):
+        block[:-1], block[-1] = picked.basis, sample.y[picked.rows]
+    guides, tolerances = np.tile(path, (len(data), 1, 1)), np.full(len(data), sample.tolerance)
+    # Repeated rows tell the band less than distinct ones.
+    return walk(data, taus, guides, tolerances, widen=1.15)
+
+
+def pairs_moments(sample: Sample, path: Floats, taus: Floats, streams: Streams, numbers: range) -> Moments:
+    parts = []
+    for group in lockstep_groups(sample, numbers):
+        resamples = [resample(sample, streams.draw(number)) for number in group]
+        gaps = (refit_pairs(sample, path, taus, resamples) - path)[:, :, sample.k :]
+        redrawn = [column for picked in resamples for column in picked.redrawn]
+        parts.append(Moments(len(group), gaps.sum(axis=0), np.einsum("dti,dtj->tij", gaps, gaps), redrawn))
+    return sum(parts[1:], parts[0])
+
+
+def wald_statistics(sample: Sample, path: Floats, covariance: Floats) -> tuple[Floats, Integers]:
+    """W(τ), and the rank of V(τ). Directions in which no draw moves, as at ties, are left out."""
+    variances, directions = np.linalg.eigh(covariance)
+    moves = variances > _NO_VARIANCE / sample.n
+    along = np.einsum("tij,ti->tj", directions, path[:, sample.k :])
+    return np.sum(moves * along**2 / np.where(moves, variances, 1.0), axis=1), moves.sum(axis=1)
+
+
+def in_original_units(sample: Sample, path: Floats, covariance: Floats) -> tuple[Floats, Floats]:
+    """γ̂(τ) and V(τ) for the causes as the user gave them."""
+    to_causes = sample.scale * np.linalg.inv(sample.triangle[sample.k :, sample.k :].T)[::-1]
+    return (
+        np.einsum("ij,tj->ti", to_causes, path[:, sample.k :]),
+        np.einsum("ia,tab,jb->tij", to_causes, covariance, to_causes),
+    )
+
+
+def sup_wald_limit_draws(taus: Floats, p: int, streams: Streams) -> Floats:
+    """max ‖BB_p(τ)‖² / (τ(1 − τ)). The standardised bridge is a Gaussian Markov chain on the grid."""
+    random = streams.draw(0)
+    odds = taus / (1 - taus)
+    state = random.standard_normal((p, LIMIT_DRAWS))
+    largest = np.sum(state**2, axis=0)
+    for ratio in odds[:-1] / odds[1:]:
+        state = np.sqrt(ratio) * state + np.sqrt(1 - ratio) * random.standard_normal(state.shape)
+        largest = np.maximum(largest, np.sum(state**2, axis=0))
+    return np.asarray(largest)
