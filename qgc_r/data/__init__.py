@@ -1,0 +1,1 @@
+"""Files, calendars, transforms and lags."""
