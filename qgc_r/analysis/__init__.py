@@ -1,0 +1,1 @@
+"""Runs each method on workers and packs the outcome into a result."""

@@ -1,0 +1,255 @@
+"""`QuantileGranger`: one question about one data set, and the tests that answer it."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from typing import Any
+
+from qgc_r.analysis.lag_choice import choose_order
+from qgc_r.analysis.lm_test import lm_test
+from qgc_r.analysis.null_draws import INFERENCES
+from qgc_r.analysis.problem import Problem, problem_from_arrays
+from qgc_r.analysis.regime_search import RegimeSettings, find_regimes
+from qgc_r.analysis.run import Run, checked_draws, checked_level, seed_or_new
+from qgc_r.analysis.specification import LaggedModel, Specification, lag_arguments, name_list
+from qgc_r.analysis.stability_tests import correlation_test, cusum_test
+from qgc_r.analysis.wald_test import wald_test
+from qgc_r.arrays import Floats
+from qgc_r.capacity import whole_number
+from qgc_r.data.calendars import Bound, bound_text
+from qgc_r.data.frames import as_frame
+from qgc_r.data.lags import Lags
+from qgc_r.errors import InputError, require_choice
+from qgc_r.method.grid import DEFAULT_QUANTILES, Quantiles, quantile_grid
+from qgc_r.quantreg.runner import Runner
+from qgc_r.results.lm import LMResult
+from qgc_r.results.regimes import RegimesResult
+from qgc_r.results.stability import CorrelationResult, CusumResult
+from qgc_r.results.wald import WaldResult
+
+Names = str | Sequence[str]
+
+
+class QuantileGranger:
+    """Does `cause` help to predict `effect`, in which quantiles, and when?
+
+    The model is Q_τ(y_i | x_i) = z_i'γ_i(τ) + w_i'α(τ), where y is the effect, z holds the causes' lags
+    and w a constant, the effect's own lags and the controls. The null is γ_i(τ) = 0 at all i and τ.
+
+    Parameters
+    ----------
+    data
+        A pandas or polars frame, or a dict of Series. Dates may be in the index or in a column.
+    cause, effect
+        Column names. Several causes are tested jointly.
+    lags
+        The causes' lags: an order, a list of lags, or "bic" or "aic" to choose an order up to
+        `max_lags` (8 by default).
+    effect_lags
+        The effect's own lags, as an order or a list. By default, all up to the causes' largest.
+    controls, control_lags
+        Further series to condition on. They are transformed and lagged like the effect, so they enter
+        from their past only; `control_lags=0` takes them at the effect's own date.
+    exog
+        Columns that enter as they are, at the effect's own date: dummies or trends.
+    calendar, start, end, transform
+        Applied in this order. `calendar` is "shared", "weekdays" or "periods"; `transform` is "none",
+        "diff" or "log-returns".
+    volatility
+        "squared" or "absolute" tests those values of the transformed series.
+
+    Examples
+    --------
+    >>> prices = qgc.load_example()
+    >>> model = qgc.QuantileGranger(prices, cause="SMI", effect="FTSE", transform="log-returns")
+    >>> round(model.test(seed=1).exp_lm.stat, 6)
+    0.863986
+    """
+
+    _source: Problem | LaggedModel  # a LaggedModel while the order is still to be chosen
+
+    def __init__(
+        self,
+        data: Any,
+        *,
+        cause: Names,
+        effect: str,
+        lags: Lags | str = 1,
+        max_lags: int | None = None,
+        effect_lags: Lags | None = None,
+        controls: Names | None = None,
+        control_lags: Lags | None = None,
+        exog: Names | None = None,
+        calendar: str = "shared",
+        start: Bound = None,
+        end: Bound = None,
+        transform: str = "none",
+        volatility: str | None = None,
+    ) -> None:
+        if len(effects := name_list(effect)) != 1:
+            raise InputError("Name exactly one effect. To test several, use scan.")
+        specification = Specification(
+            cause=name_list(cause),
+            effect=effects[0],
+            controls=name_list(controls),
+            exog=name_list(exog),
+            calendar=calendar,
+            start=bound_text(start),
+            end=bound_text(end),
+            transform=transform,
+            volatility=volatility,
+            **lag_arguments(lags, max_lags, effect_lags, control_lags),
+        )
+        model = LaggedModel(as_frame(data), specification)
+        if isinstance(specification.lags, str):
+            model.problem(tuple(range(1, (specification.max_lags or 1) + 1)))  # Refuses bad input now.
+            self._source = model
+        else:
+            self._source = model.problem(specification.lags)
+
+    @classmethod
+    def from_arrays(cls, *, y: Any, z: Any, w: Any = None, index: Any = None) -> "QuantileGranger":
+        """The paper's general model. Nothing is lagged here: row i of `z` and `w` predicts `y[i]`.
+
+        A constant is added to `w` unless it has one. `index` labels the rows, for dating regimes.
+        """
+        model = cls.__new__(cls)
+        model._source = problem_from_arrays(y, z, w, index)
+        return model
+
+    def test(
+        self,
+        quantiles: Quantiles = DEFAULT_QUANTILES,
+        *,
+        inference: str = "bootstrap",
+        draws: int = 999,
+        seed: int | None = None,
+        level: float = 0.05,
+        wald: bool = False,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> LMResult:
+        """Test for causality at any quantile and date, with expLM, supLM and LM(τ).
+
+        With s(τ) = max_i LM1(i, τ) + LM2(τ): supLM = max s(τ), expLM = log mean exp(s(τ) / 2) and
+        LM(τ) = s(τ) / √(τ(1 − τ)).
+
+        Parameters
+        ----------
+        quantiles
+            A tuple (low, high) is a range in steps of 0.01; a list or a number is taken as it is.
+        inference
+            "bootstrap" (Algorithm 1), "adjusted" (no refits) or "asymptotic" (needs Assumption D).
+        draws, seed
+            The same seed gives the same bits with any workers. Without one, one is drawn and recorded.
+        level
+            For the decision in the summary.
+        wald
+            Also run `wald`, with the same draws and seed.
+        workers, executor
+            How many local R processes (all cores by default), or any `concurrent.futures.Executor`.
+        progress
+            Show a progress bar on standard error.
+        """
+        require_choice("inference", inference, INFERENCES)
+        run, taus = Run(Runner(workers, executor, progress), seed_or_new(seed)), quantile_grid(quantiles)
+        draws, level = checked_draws(draws, taus), checked_level(level)
+        return lm_test(run, self._problem(run, taus), taus, inference, draws, level, bool(wald))
+
+    def wald(
+        self,
+        quantiles: Quantiles = DEFAULT_QUANTILES,
+        *,
+        draws: int = 499,
+        seed: int | None = None,
+        level: float = 0.05,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> WaldResult:
+        """Wald(τ) = γ̂(τ)'V(τ)⁻¹γ̂(τ) and its maximum, with V from the pairs bootstrap; and γ̂(τ) itself.
+
+        It takes γ as constant in time. The arguments are those of `test`.
+        """
+        run, taus = Run(Runner(workers, executor, progress), seed_or_new(seed)), quantile_grid(quantiles)
+        draws, level = checked_draws(draws, taus), checked_level(level)
+        return wald_test(run, self._problem(run, taus), taus, draws, level)
+
+    def regimes(
+        self,
+        quantiles: Quantiles = DEFAULT_QUANTILES,
+        *,
+        level: float = 0.10,
+        max_breaks: int = 2,
+        weighting: str = "exp",
+        inference: str = "bootstrap",
+        draws: int = 999,
+        seed: int | None = None,
+        wald: bool = False,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> RegimesResult:
+        """Date the regimes with and without causality (Algorithm 2).
+
+        Parameters
+        ----------
+        level
+            The level of the first test; later steps use Šidák-corrected ones.
+        max_breaks
+            The search stops after this many.
+        weighting
+            "exp" uses expLM and expCUSUM, "sup" uses supLM and supCUSUM.
+        wald
+            Also estimate γ̂(τ) in each regime.
+
+        The other arguments are those of `test`.
+        """
+        require_choice("inference", inference, INFERENCES)
+        require_choice("weighting", weighting, ("exp", "sup"))
+        run, taus = Run(Runner(workers, executor, progress), seed_or_new(seed)), quantile_grid(quantiles)
+        max_breaks = whole_number("max_breaks", max_breaks, 0, 1000)
+        settings = RegimeSettings(
+            inference, checked_draws(draws, taus), checked_level(level), max_breaks, weighting, bool(wald)
+        )
+        return find_regimes(run, self._problem(run, taus), taus, settings)
+
+    def cusum(
+        self,
+        quantiles: Quantiles = DEFAULT_QUANTILES,
+        *,
+        draws: int = 9999,
+        seed: int | None = None,
+        level: float = 0.05,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: bool = False,
+    ) -> CusumResult:
+        """Test whether γ changes over time, which tells "unstable" from "constant but not zero".
+
+        The p-values come from the limit, which holds without Assumption D. The arguments are those of `test`.
+        """
+        run, taus = Run(Runner(workers, executor, progress), seed_or_new(seed)), quantile_grid(quantiles)
+        draws, level = checked_draws(draws, taus), checked_level(level)
+        return cusum_test(run, self._problem(run, taus), taus, draws, level)
+
+    def constant_correlation(self, *, term: str | None = None, level: float = 0.05) -> CorrelationResult:
+        """Test whether the effect's correlation with a lagged cause changes (Wied, Krämer and Dehling, 2012).
+
+        `term` names the column of z, such as "oil (lag 2)"; by default the first.
+        """
+        run, level = Run(Runner(), seed=0), checked_level(level)
+        return correlation_test(run, self._problem(run, quantile_grid(DEFAULT_QUANTILES)), term, level)
+
+    def _problem(self, run: Run, taus: Floats) -> Problem:
+        return self._source if isinstance(self._source, Problem) else choose_order(self._source, taus, run.runner)
+
+    def _data_hash(self) -> str:
+        return self._source.data_hash if isinstance(self._source, Problem) else self._source.prepared.data_hash
+
+    def __repr__(self) -> str:
+        if isinstance(self._source, Problem):
+            return f"<QuantileGranger {self._source.info.direction}, n = {self._source.design.n}>"
+        specification = self._source.specification
+        direction = f"{', '.join(specification.cause)} → {specification.effect}"
+        return f"<QuantileGranger {direction}, lags by {specification.lags}>"

@@ -1,0 +1,148 @@
+"""What every result can do."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import pandas as pd
+
+from qgc_r.errors import InputError
+from qgc_r.files import PathLike, require_writable, write_whole
+from qgc_r.results import storage
+from qgc_r.results.document import Document, Table
+from qgc_r.results.record import Record
+from qgc_r.results.render.latex import as_latex
+from qgc_r.results.render.page import as_fragment, as_page
+from qgc_r.results.render.plain import as_csv, as_markdown, as_text
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
+FORMAT_OF_SUFFIX = {
+    ".json": "json",
+    ".csv": "csv",
+    ".tex": "latex",
+    ".md": "markdown",
+    ".html": "html",
+    ".txt": "text",
+}
+
+
+@dataclass(frozen=True)
+class Panel:
+    """One plot of a result's figure."""
+
+    name: str
+    draw: Callable[["Axes"], Any]
+    height: float = 3.2
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(ABC):
+    """Frozen, picklable and free of R objects. Each `to_…` method returns text, and writes it if given a path."""
+
+    kind: ClassVar[str]
+    warnings: tuple[str, ...]
+    record: Record
+
+    def __post_init__(self) -> None:
+        storage.freeze(self)
+
+    @property
+    def seed(self) -> int | None:
+        return self.record.seed
+
+    @abstractmethod
+    def to_frame(self) -> pd.DataFrame:
+        """The main table, tidy and with full precision."""
+
+    @abstractmethod
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the main plot, on new axes if none are given."""
+
+    @abstractmethod
+    def _document(self) -> Document: ...
+
+    def _panels(self) -> list[Panel]:
+        return [Panel(self.kind, self.plot)]
+
+    def _figures(self) -> list[tuple[list[Panel], int]]:
+        """The pictures of a report: their panels, and in how many columns."""
+        return [([panel], 1) for panel in self._panels()]
+
+    def _paper_tables(self) -> list[Table]:
+        return [self._document().tables[0]]
+
+    def _detail_tables(self) -> list[Table]:
+        return []
+
+    def _data_tables(self) -> list[Table]:
+        return []
+
+    def summary(self) -> str:
+        """The null, the sample, the statistics and the decision, in words."""
+        return as_text(self._document())
+
+    def to_json(self, path: PathLike | None = None) -> str:
+        """Everything, with the run record; `qgc_r.load` reads it back."""
+        return _written(storage.dumps(self._plain()), path)
+
+    def to_csv(self, path: PathLike | None = None) -> str:
+        return _written(as_csv(self.to_frame()), path)
+
+    def to_latex(self, path: PathLike | None = None) -> str:
+        return _written(as_latex(self._paper_tables()), path)
+
+    def to_markdown(self, path: PathLike | None = None) -> str:
+        return _written(as_markdown(self._document()), path)
+
+    def to_html(self, path: PathLike | None = None) -> str:
+        """One self-contained page with the data, tables, plots, settings and citation."""
+        from qgc_r.results.plots.figure import render
+
+        pictures = [(panels[0].name, render(panels, "png", columns, dpi=130)) for panels, columns in self._figures()]
+        page = as_page(self._document(), pictures, self._detail_tables(), self._data_tables(), self.record.facts())
+        return _written(page, path)
+
+    def save(self, path: PathLike) -> None:
+        """Write a file in the format that its ending names: json, csv, tex, md, html, txt, png, pdf or svg."""
+        suffix = require_suffix(path, (*FORMAT_OF_SUFFIX, *PICTURE_SUFFIXES))
+        if suffix in PICTURE_SUFFIXES:
+            from qgc_r.results.plots.figure import render
+
+            columns = max(columns for _, columns in self._figures())
+            write_whole(path, render(self._panels(), suffix[1:], columns))
+        else:
+            write_whole(path, formatted(self, FORMAT_OF_SUFFIX[suffix]))
+
+    def _plain(self) -> dict[str, Any]:
+        content = storage.to_plain(self)
+        last = {name: content.pop(name) for name in ("warnings", "record")}
+        return {"format_version": storage.FORMAT_VERSION, "kind": self.kind, **content, **last}
+
+    def _repr_html_(self) -> str:
+        return as_fragment(self._document())
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+def formatted(result: Result, name: str) -> str:
+    return result.summary() + "\n" if name == "text" else str(getattr(result, f"to_{name}")())
+
+
+def require_suffix(path: PathLike, suffixes: Iterable[str]) -> str:
+    suffix = Path(path).suffix.lower()
+    if suffix not in suffixes:
+        raise InputError(f"Cannot tell what to write to {path}. End its name in one of {', '.join(suffixes)}.")
+    require_writable(path)
+    return suffix
+
+
+def _written(text: str, path: PathLike | None) -> str:
+    if path is not None:
+        write_whole(path, text)
+    return text

@@ -1,0 +1,62 @@
+"""Axes, figures and the house style."""
+
+import io
+import re
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib import rc_context
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from qgc_r.results.base import Panel
+from qgc_r.results.render.plain import printable
+
+WIDTH = 6.8
+LINE_STYLES: tuple[Any, ...] = ("-", "--", ":", "-.", (0, (5, 1, 1, 1, 1, 1)))
+MARKERS = ("o", "s", "^", "D", "v")
+
+
+def axes_for(ax: Axes | None, title: str) -> Axes:
+    if ax is None:
+        from matplotlib import pyplot  # So that a notebook shows the figure.
+
+        ax = pyplot.subplots(figsize=(WIDTH, 3.4), layout="constrained")[1]
+    ax.set_title(literal(title), loc="left", fontsize=10)
+    ax.spines[["top", "right"]].set_visible(False)
+    ax.tick_params(labelsize=8.5)
+    ax.xaxis.label.set_fontsize(9.5)
+    ax.yaxis.label.set_fontsize(9.5)
+    return ax
+
+
+def literal(text: str) -> str:
+    """Users' text, which matplotlib must not read as mathematics."""
+    return re.sub(r"\$", r"\\$", printable(text))
+
+
+def legend_below(ax: Axes, columns: int = 3) -> None:
+    """Outside the axes, where it hides no curve."""
+    ax.legend(
+        loc="upper center",
+        bbox_to_anchor=(0.5, 0),
+        borderaxespad=4.2,
+        ncols=columns,
+        frameon=False,
+        fontsize=8,
+        columnspacing=1.2,
+    )
+
+
+def render(panels: Sequence[Panel], file_format: str, columns: int = 1, dpi: int = 200) -> bytes:
+    """Without pyplot, so that no display is needed and no window opens."""
+    heights = [panel.height for panel in panels[::columns]]
+    figure = Figure(figsize=(WIDTH * (1 + 0.25 * (columns - 1)), sum(heights)), layout="constrained")
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    for position, panel in enumerate(panels):
+        panel.draw(figure.add_subplot(grid[position]))
+    buffer = io.BytesIO()
+    # Journals refuse the Type 3 fonts that matplotlib embeds by default.
+    with rc_context({"pdf.fonttype": 42}):
+        figure.savefig(buffer, format=file_format, dpi=dpi)
+    return buffer.getvalue()

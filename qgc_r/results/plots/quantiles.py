@@ -1,0 +1,53 @@
+"""Plots over the quantiles."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from qgc_r.data.names import unknown_name
+from qgc_r.results.document import percent
+from qgc_r.results.plots.figure import LINE_STYLES, MARKERS, axes_for, legend_below, literal
+
+_FEW_POINTS = 12
+
+
+def plot_lm(table: pd.DataFrame, level: float, title: str, ax: Axes | None) -> Axes:
+    ax, tau = axes_for(ax, title), table["tau"]
+    few = len(table) <= _FEW_POINTS
+    ax.plot(tau, table["stat"], color="black", linewidth=1.5, marker="o" if few else "", label="LM(τ)")
+    for column, style, label in (
+        ("critical_5", ":", "5% critical value, single τ"),
+        ("critical_grid", "--", f"{percent(level)} critical value, across the grid"),
+    ):
+        if np.isfinite(table[column]).all():
+            ax.plot(tau, table[column], style, color="0.3", linewidth=1.1, marker="_" if few else "", label=label)
+    ax.set(xlabel="Quantile τ", ylabel="LM(τ)", ylim=(0, None))
+    legend_below(ax)
+    return ax
+
+
+def plot_coefficients(
+    processes: Mapping[str, pd.DataFrame], term: str | None, level: float, title: str, ax: Axes | None
+) -> Axes:
+    """One line and band for each entry of `processes`, which is by legend label."""
+    terms = list(dict.fromkeys(next(iter(processes.values()))["term"]))
+    term = terms[0] if term is None else term
+    if term not in terms:
+        raise unknown_name(term, terms, "term")
+    ax = axes_for(ax, f"{title}: {term}, with pointwise {percent(1 - level)} bands")
+    ax.axhline(0, color="0.4", linewidth=0.6)
+    for position, (label, frame) in enumerate(processes.items()):
+        rows = frame[frame["term"] == term]
+        style, few = LINE_STYLES[position % len(LINE_STYLES)], len(rows) <= _FEW_POINTS
+        marker = MARKERS[position % len(MARKERS)] if few else ""
+        ax.plot(rows["tau"], rows["estimate"], color="black", linestyle=style, marker=marker, label=literal(label))
+        if few:
+            ax.vlines(rows["tau"], rows["lower"], rows["upper"], color="0.5", linewidth=1)
+        else:
+            ax.fill_between(rows["tau"], rows["lower"], rows["upper"], color="black", alpha=0.13, linewidth=0)
+    ax.set(xlabel="Quantile τ", ylabel=r"$\hat\gamma(\tau)$")
+    if len(processes) > 1:
+        legend_below(ax, 2)
+    return ax

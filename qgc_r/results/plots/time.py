@@ -1,0 +1,135 @@
+"""Plots over time."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib import dates as date_axis
+from matplotlib.axes import Axes
+
+from qgc_r.method.regimes import CAUSAL, INCONCLUSIVE
+from qgc_r.results.curves import Curve, EvidenceMap
+from qgc_r.results.document import percent
+from qgc_r.results.plots.figure import LINE_STYLES, axes_for, legend_below, literal
+from qgc_r.results.sample_info import SampleInfo
+
+_SHADES: dict[str, dict[str, Any]] = {
+    CAUSAL: {"facecolor": "0.88"},
+    INCONCLUSIVE: {"facecolor": "none", "edgecolor": "0.75", "hatch": "///"},
+}
+
+
+class Timeline:
+    """The horizontal position of each row."""
+
+    def __init__(self, sample: SampleInfo, labels: Sequence[str]) -> None:
+        self.sample, self.labels = sample, labels
+        moments = sample.moments(labels)
+        if sample.dated:
+            self.positions = moments.tz_localize(None).to_numpy()
+        elif moments.dtype.kind == "i" and moments.is_monotonic_increasing:
+            self.positions = moments.to_numpy()
+        else:
+            self.positions = np.arange(1, len(labels) + 1)
+
+    def label_axis(self, ax: Axes) -> None:
+        ax.set_xlim(self.positions[0], self.positions[-1])
+        ax.set_xlabel("Date" if self.sample.dated else "Row")
+        if self.sample.dated:
+            locator = date_axis.AutoDateLocator()
+            ax.xaxis.set_major_locator(locator)
+            ax.xaxis.set_major_formatter(date_axis.ConciseDateFormatter(locator))
+
+
+def plot_curves(
+    timeline: Timeline,
+    curves: Sequence[Curve],
+    name: str,
+    ax: Axes | None,
+    break_rows: Sequence[int] = (),
+    regimes: Sequence[tuple[int, int, str]] = (),
+) -> Axes:
+    ax, at = axes_for(ax, timeline.sample.direction), timeline.positions
+    named: set[str] = set()
+
+    def once(label: str) -> str:
+        is_new = label not in named
+        named.add(label)
+        return label if is_new else "_"
+
+    for curve in curves:
+        span = at[curve.first_row - 1 :][: len(curve.values)]
+        color, label = ("black", "whole sample") if curve.stage == 1 else ("0.45", "segments")
+        ax.plot(
+            span,
+            curve.values,
+            color=color,
+            linewidth=1.2 if curve.stage == 1 else 0.8,
+            label=once(f"{name}, {label}"),
+        )
+        if math.isfinite(curve.critical_value):
+            style = LINE_STYLES[1 + (curve.stage - 1) % (len(LINE_STYLES) - 1)]
+            label = once(f"critical value at {percent(curve.level)}")
+            ax.plot(
+                span[[0, -1]],
+                [curve.critical_value] * 2,
+                color=color,
+                linestyle=style,
+                linewidth=1,
+                label=label,
+            )
+    for first, last, verdict in regimes:
+        if verdict in _SHADES:
+            ax.axvspan(
+                at[max(0, first - 2)],
+                at[last - 1],
+                linewidth=0,
+                zorder=0,
+                label=once(verdict),
+                **_SHADES[verdict],
+            )
+    for row in break_rows:
+        ax.axvline(at[row - 1], color="black", linewidth=0.7)
+        ax.annotate(
+            literal(timeline.labels[row - 1]),
+            (at[row - 1], 1),
+            xycoords=("data", "axes fraction"),
+            xytext=(-2, -1),
+            textcoords="offset points",
+            rotation=90,
+            ha="right",
+            va="top",
+            fontsize=7.5,
+        )
+    ax.set_ylim(0, ax.get_ylim()[1] * (1.4 if break_rows and timeline.sample.dated else 1.15))
+    ax.set_ylabel(name)
+    timeline.label_axis(ax)
+    legend_below(ax)
+    return ax
+
+
+def plot_map(
+    timeline: Timeline,
+    evidence: EvidenceMap,
+    taus: Sequence[float],
+    break_rows: Sequence[int],
+    ax: Axes | None,
+) -> Axes:
+    ax, at = axes_for(ax, f"{timeline.sample.direction}: local evidence (descriptive)"), timeline.positions
+    values, grid = np.array(evidence.values).T, np.array(taus)
+    half = np.diff(grid) / 2 if len(grid) > 1 else np.array([0.01])
+    tau_edges = np.clip([grid[0] - half[0], *(grid[:-1] + half[: len(grid) - 1]), grid[-1] + half[-1]], 0, 1)
+    time_edges = at[np.maximum(np.array(evidence.edges) - 1, 0)]
+    mesh = ax.pcolormesh(
+        time_edges, tau_edges, values, cmap="Greys", vmin=1, vmax=max(5.0, values.max()), rasterized=True
+    )
+    for row in break_rows:
+        ax.axvline(at[row - 1], color="white", linewidth=2)
+        ax.axvline(at[row - 1], color="black", linewidth=0.7)
+    bar = ax.figure.colorbar(mesh, cax=ax.inset_axes((1.015, 0, 0.02, 1)), extend="min")
+    bar.set_label("|standardised score|", fontsize=8.5)
+    bar.ax.tick_params(labelsize=8)
+    ax.set_ylabel("Quantile τ")
+    timeline.label_axis(ax)
+    return ax

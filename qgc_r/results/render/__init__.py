@@ -1,0 +1,1 @@
+"""A document as text, Markdown, LaTeX, HTML or CSV. Users' text stays text in each."""

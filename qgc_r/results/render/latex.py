@@ -1,0 +1,90 @@
+"""Tables for LaTeX, which need only the booktabs package."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from qgc_r.results.document import Table
+from qgc_r.results.render.plain import printable
+
+_ROWS_PER_PAGE = 40
+_GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
+_COMMANDS = {
+    **{character: "\\" + character for character in "&%$#_{}"},
+    **{character: "{" + character + "}" for character in "[]*!?`"},
+    **{chr(0x3B1 + j): f"$\\{name}$" for j, name in enumerate(_GREEK.split()) if name != "o"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\texttt{\char34}",
+    "–": "--",
+    "→": r"$\rightarrow$",
+    "χ": r"$\chi$",
+    "Δ": r"$\Delta$",
+    "²": r"\textsuperscript{2}",
+    "×": r"$\times$",
+    "…": r"\ldots{}",
+}
+_IN_EVERY_FONT = "ßæÆøØłŁœŒ€£¥°"
+_ACCENTS = "\u0300\u0301\u0302\u0303\u0308\u030a\u030c\u0327"
+
+
+def escape(text: str) -> str:
+    return "".join(map(_character, unicodedata.normalize("NFC", printable(text))))
+
+
+def _character(character: str) -> str:
+    if character in _COMMANDS:
+        return _COMMANDS[character]
+    base, *accents = unicodedata.normalize("NFD", character)
+    is_latin = ord(character) < 0x180 and base.isascii() and all(accent in _ACCENTS for accent in accents)
+    if is_latin or character in _IN_EVERY_FONT:
+        return character
+    # pdfLaTeX stops at other scripts; XeLaTeX and LuaLaTeX set them.
+    return f"\\ifdefined\\Umathchar {character}\\else{{[U+{ord(character):04X}]}}\\fi{{}}"
+
+
+def as_latex(tables: Sequence[Table]) -> str:
+    floats = [_float(table, start) for table in tables for start in range(0, max(1, len(table.rows)), _ROWS_PER_PAGE)]
+    return "% Needs \\usepackage{booktabs}\n" + "\n".join(floats)
+
+
+def _float(table: Table, start: int) -> str:
+    """A float cannot break across pages, so a long table becomes several."""
+    rows = table.rows[start : start + _ROWS_PER_PAGE]
+    alignment = "".join("l" if j in table.text_columns else "r" for j in range(len(table.columns)))
+    width = sum(max(map(len, column)) + 2 for column in zip(table.columns, *rows, strict=True))
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering" + (r"\footnotesize\setlength{\tabcolsep}{3pt}" if width > 75 else ""),
+        rf"\caption{{{escape(table.title)}{' (continued)' if start else ''}}}",
+        rf"\begin{{tabular}}{{{alignment}}}",
+        r"\toprule",
+        *_group_lines(table),
+        _row(table.columns),
+        r"\midrule",
+        *map(_row, rows),
+        r"\bottomrule",
+        r"\end{tabular}",
+    ]
+    if table.note:
+        lines.append(rf"\par\smallskip\parbox{{0.9\linewidth}}{{\footnotesize {escape(table.note)}}}")
+    return "\n".join([*lines, r"\end{table}"]) + ("\n\\clearpage\n" if len(table.rows) > _ROWS_PER_PAGE else "\n")
+
+
+def _group_lines(table: Table) -> list[str]:
+    cells, rules, start = [], "", 1
+    for heading, count in table.spans():
+        cells.append(rf"\multicolumn{{{count}}}{{c}}{{{escape(heading)}}}")
+        rules += rf"\cmidrule(lr){{{start}-{start + count - 1}}}" if heading else ""
+        start += count
+    return [" & ".join(cells) + r" \\", rules] if cells else []
+
+
+def _row(cells: Sequence[str]) -> str:
+    def signed(cell: str) -> str:
+        return f"$-${cell[1:]}" if cell[:1] == "-" and cell[1:2].isdigit() else cell
+
+    return " & ".join(signed(escape(cell)) for cell in cells) + r" \\"

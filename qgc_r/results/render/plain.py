@@ -1,0 +1,103 @@
+"""Text for a terminal, Markdown and CSV."""
+
+import re
+import textwrap
+import unicodedata
+from collections.abc import Sequence
+
+import pandas as pd
+
+from qgc_r.results.document import Document, Table
+
+_WIDTH = 100
+
+
+def printable(text: str) -> str:
+    """Control characters could break a row, or steer a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", " ", text)
+
+
+def as_text(document: Document) -> str:
+    indent = max((len(label) for label, _ in document.facts), default=0) + 2
+    facts = [_wrapped(text, f"{label}:".ljust(indent)) for label, text in document.facts]
+    blocks = [
+        printable(document.title),
+        "\n".join(facts),
+        *map(table_as_text, document.tables),
+        "\n".join(_wrapped(finding) for finding in document.findings),
+        "\n".join(_wrapped(note, "Note: ") for note in document.notes),
+        "\n".join(_wrapped(warning, "Warning: ") for warning in document.warnings),
+    ]
+    return "\n\n".join(filter(None, blocks))
+
+
+def table_as_text(table: Table) -> str:
+    aligned = _aligned([table.columns, *table.rows], table)
+    header, *rows = map("  ".join, aligned)
+    above, start = "", 0
+    for heading, count in table.spans():
+        above += heading.center(_width("  ".join(aligned[0][start : start + count]))) + "  "
+        start += count
+    lines = [printable(table.title), above, header, "-" * _width(header), *rows, _wrapped(table.note)]
+    return "\n".join(line.rstrip() for line in lines if line)
+
+
+def as_markdown(document: Document) -> str:
+    blocks = [
+        f"## {_escaped(document.title)}",
+        "\n".join(f"- **{label}:** {_escaped(text)}" for label, text in document.facts),
+        *map(table_as_markdown, document.tables),
+        *map(_escaped, document.findings),
+        *(f"Note: {_escaped(note)}" for note in document.notes),
+        *(f"**Warning:** {_escaped(warning)}" for warning in document.warnings),
+    ]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def table_as_markdown(table: Table) -> str:
+    above = [heading for heading, count in table.spans() for _ in range(count)] or [""] * len(table.columns)
+    columns = [f"{heading} {name}".strip() for heading, name in zip(above, table.columns, strict=True)]
+    header, *rows = _aligned([list(map(_escaped, row)) for row in (columns, *table.rows)], table)
+    dashes = ["-" * max(1, _width(cell) - 1) for cell in header]
+    rule = [f":{dash}" if j in table.text_columns else f"{dash}:" for j, dash in enumerate(dashes)]
+    body = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
+    return "\n\n".join(filter(None, (table.title and f"**{_escaped(table.title)}**", body, _escaped(table.note))))
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    """Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+
+    def inert(value: object) -> object:
+        return f"'{value}" if isinstance(value, str) and re.match(r"\s*[=+\-@]|[\t\r]", value) else value
+
+    safe = frame.apply(lambda column: column.map(inert) if column.dtype.kind == "O" else column)
+    return str(safe.rename(columns=inert).to_csv(index=False, lineterminator="\n"))
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", printable(text))
+
+
+def _wrapped(text: str, lead: str = "") -> str:
+    return textwrap.fill(
+        printable(text),
+        _WIDTH,
+        initial_indent=lead,
+        subsequent_indent=" " * len(lead),
+        break_on_hyphens=False,
+    )
+
+
+def _width(text: str) -> int:
+    return sum(2 if unicodedata.east_asian_width(c) in "WF" else not unicodedata.combining(c) for c in text)
+
+
+def _aligned(rows: Sequence[Sequence[str]], table: Table) -> list[list[str]]:
+    cells = [list(map(printable, row)) for row in rows]
+    widths = [max(map(_width, column)) for column in zip(*cells, strict=True)]
+
+    def pad(j: int, cell: str) -> str:
+        space = " " * (widths[j] - _width(cell))
+        return cell + space if j in table.text_columns else space + cell
+
+    return [[pad(j, cell) for j, cell in enumerate(row)] for row in cells]

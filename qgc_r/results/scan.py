@@ -1,0 +1,145 @@
+"""The result of `scan`."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from qgc_r.data.prepare import SeriesSummary
+from qgc_r.errors import require_choice
+from qgc_r.results.base import Panel, Result
+from qgc_r.results.document import Document, Table, percent, probability
+from qgc_r.results.sample_info import joining_table, moments_table
+from qgc_r.results.statistic import TITLES
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+PVALUES = {"pvalue": "p-values", "pvalue_holm": "Holm p-values", "pvalue_bh": "Benjamini–Hochberg p-values"}
+
+
+@dataclass(frozen=True)
+class ScanRow:
+    """One statistic of one test. A test that could not run has its reason in `error`, and no numbers."""
+
+    cause: str
+    effect: str
+    lags: str
+    quantiles: str
+    statistic: str
+    n: int | None = None
+    stat: float | None = None
+    pvalue: float | None = None
+    pvalue_holm: float | None = None
+    pvalue_bh: float | None = None
+    redrawn: int | None = None
+    error: str | None = None
+
+
+@dataclass(frozen=True)
+class PairedSeries:
+    """A series after it was joined with another; each pair has its own calendar."""
+
+    partner: str
+    summary: SeriesSummary
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ScanResult(Result):
+    """Many tests in one table. P-values are adjusted among the tests of one statistic."""
+
+    kind = "scan"
+    level: float
+    inference: str
+    draws: int
+    rows: tuple[ScanRow, ...]
+    series: tuple[PairedSeries, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """One row for each pair, lag order, quantile range and statistic."""
+        frame = pd.DataFrame(map(asdict, self.rows))
+        frame = frame.astype({"n": "Int64", "redrawn": "Int64", **dict.fromkeys(("stat", *PVALUES), float)})
+        return frame.astype({"lags": int}) if frame["lags"].str.isdecimal().all() else frame
+
+    def to_frame(self) -> pd.DataFrame:
+        return self.table
+
+    def wide(self, values: str = "pvalue") -> pd.DataFrame:
+        """Pairs and lags down, quantile ranges and statistics across, like the paper's Table 3."""
+        require_choice("values", values, ("stat", *PVALUES))
+        table, down, across = self.table, ["cause", "effect", "lags"], ["quantiles", "statistic"]
+        rows, columns = (pd.MultiIndex.from_frame(table[keys].drop_duplicates()) for keys in (down, across))
+        return table.pivot(index=down, columns=across, values=values).reindex(index=rows, columns=columns)
+
+    def plot(self, ax: "Axes | None" = None, *, statistic: str = "exp_lm", values: str = "pvalue") -> "Axes":
+        """A heat map of one statistic's p-values."""
+        from qgc_r.results.plots.heat_map import plot_pvalues
+
+        require_choice("statistic", statistic, _distinct(row.statistic for row in self.rows))
+        require_choice("values", values, PVALUES)
+        wide = self.wide(values).xs(statistic, axis=1, level="statistic")
+        return plot_pvalues(wide, f"{TITLES[statistic]} {PVALUES[values]}", ax)
+
+    def _panels(self) -> list[Panel]:
+        lines = len({(row.cause, row.effect, row.lags) for row in self.rows})
+        return [Panel("Heat map of p-values", self.plot, min(60.0, 1.5 + 0.24 * lines))]
+
+    def _wide_table(self, values: str) -> Table:
+        wide = self.wide(values)
+        ranges = _distinct(label for label, _ in wide.columns)
+        names = [TITLES[name] for _, name in wide.columns]
+        above = [label if j % (len(names) // len(ranges)) == 0 else "" for j, (label, _) in enumerate(wide.columns)]
+        rows = [
+            (cause, effect, str(lags), *(probability(value, 3) for value in cells))
+            for (cause, effect, lags), cells in zip(wide.index, wide.to_numpy(), strict=True)
+        ]
+        note = f"Null: the cause does not help to predict the effect. Inference: {self._inference()}."
+        title = f"Quantile Granger causality: {PVALUES[values]}"
+        return Table(title, ("Cause", "Effect", "Lags", *names), rows, frozenset({0, 1}), note, ("", "", "", *above))
+
+    def _inference(self) -> str:
+        return f"{self.inference}, {self.draws:,} draws, seed {self.seed}"
+
+    def _document(self) -> Document:
+        done = [row for row in self.rows if row.statistic == "exp_lm" and row.error is None]
+        counts = [sum(getattr(row, name) <= self.level for row in done) for name in PVALUES]
+        findings = [
+            f"Of {len(done)} expLM tests, {counts[0]} reject at {percent(self.level)}; {counts[1]} after Holm's "
+            f"adjustment and {counts[2]} after Benjamini and Hochberg's.",
+            *_distinct(f"Not tested: {r.cause} → {r.effect}, lags {r.lags}. {r.error}" for r in self.rows if r.error),
+        ]
+        facts = [("Null", "The cause does not help to predict the effect, at any tested quantile or date.")]
+        main = replace(self._wide_table("pvalue"), title="P-values, not adjusted for the number of tests", note="")
+        changed = [entry for entry in self.series if entry.summary.dropped or entry.summary.carried]
+        joining = [joining_table(_named(changed))] if changed else []
+        facts.append(("Inference", self._inference()))
+        return Document("Quantile Granger causality scan", facts, [main, *joining], findings, self.notes, self.warnings)
+
+    def _paper_tables(self) -> list[Table]:
+        return [self._wide_table("pvalue")]
+
+    def _detail_tables(self) -> list[Table]:
+        return [self._wide_table("pvalue_holm"), self._wide_table("pvalue_bh")]
+
+    def _data_tables(self) -> list[Table]:
+        return [moments_table(_named(self.series))]
+
+
+def _named(entries: Iterable[PairedSeries]) -> list[SeriesSummary]:
+    """One line for all the partners with which a series came out the same."""
+    partners: dict[SeriesSummary, list[str]] = {}
+    for entry in entries:
+        partners.setdefault(entry.summary, []).append(entry.partner)
+    times = Counter(summary.name for summary in partners)
+    return [
+        replace(summary, name=f"{summary.name} (with {', '.join(names)})") if times[summary.name] > 1 else summary
+        for summary, names in partners.items()
+    ]
+
+
+def _distinct(items: Iterable[str]) -> list[str]:
+    return list(dict.fromkeys(items))

@@ -1,0 +1,116 @@
+"""The results of `QuantileGranger.cusum` and `QuantileGranger.constant_correlation`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from qgc_r.errors import require_choice
+from qgc_r.results.base import Panel
+from qgc_r.results.curves import Curve, EvidenceMap
+from qgc_r.results.document import Document, percent, probability
+from qgc_r.results.model_result import ModelResult
+from qgc_r.results.statistic import Statistic
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CusumResult(ModelResult):
+    """Whether the effect of the cause changes over time."""
+
+    kind = "cusum"
+    draws: int
+    peak: str  # where the expCUSUM curve is highest: the last row before the change
+    curves: Mapping[str, Curve]  # by weighting
+    evidence: EvidenceMap
+    dates: tuple[str, ...]
+
+    @property
+    def exp_cusum(self) -> Statistic:
+        return self.statistics["exp_cusum"]
+
+    @property
+    def sup_cusum(self) -> Statistic:
+        return self.statistics["sup_cusum"]
+
+    @property
+    def by_date(self) -> pd.DataFrame:
+        curves = {f"{name}_cusum": curve.values for name, curve in self.curves.items()}
+        return pd.DataFrame({"date": self.sample.moments(self.dates), **curves})
+
+    def plot(self, ax: "Axes | None" = None, *, weighting: str = "exp") -> "Axes":
+        from qgc_r.results.plots.time import Timeline, plot_curves
+
+        require_choice("weighting", weighting, list(self.curves))
+        return plot_curves(Timeline(self.sample, self.dates), [self.curves[weighting]], f"{weighting}CUSUM", ax)
+
+    def plot_map(self, ax: "Axes | None" = None) -> "Axes":
+        """The local evidence over time and quantiles."""
+        from qgc_r.results.plots.time import Timeline, plot_map
+
+        return plot_map(Timeline(self.sample, self.dates), self.evidence, self.quantiles, [], ax)
+
+    def _panels(self) -> list[Panel]:
+        return [Panel("CUSUM curve", self.plot), Panel("Local evidence", self.plot_map)]
+
+    def _inference(self) -> str:
+        return f"simulated limit, {self.draws:,} draws, seed {self.seed}"
+
+    def _document(self) -> Document:
+        null = f"The effect of {self.sample.cause} on {self.sample.effect}, zero or not, is the same at all dates."
+        evidence = f"at {percent(self.level)} (expCUSUM, p = {probability(self.exp_cusum.pvalue)})"
+        finding = (
+            f"The effect is unstable {evidence}. The curve peaks at {self.sample.place(self.peak)}."
+            if self.exp_cusum.rejects(self.level)
+            else f"Stability is not rejected {evidence}. If the LM test rejects, read it as a constant effect."
+        )
+        return self._describe("CUSUM test", null, [finding])
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CorrelationResult(ModelResult):
+    """Whether the correlation of the effect with one lagged cause changes over time."""
+
+    kind = "correlation"
+    term: str
+    correlation: float
+    peak: str
+    curve: Curve
+    dates: tuple[str, ...]
+
+    @property
+    def stat(self) -> float:
+        return self.statistics["correlation"].stat
+
+    @property
+    def pvalue(self) -> float:
+        return self.statistics["correlation"].pvalue
+
+    @property
+    def critical_values(self) -> Mapping[float, float]:
+        return self.statistics["correlation"].critical_values
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        from qgc_r.results.plots.time import Timeline, plot_curves
+
+        return plot_curves(Timeline(self.sample, self.dates), [self.curve], "Correlation CUSUM", ax)
+
+    def _inference(self) -> str:
+        return "Kolmogorov limit, Bartlett kernel"
+
+    def _model_facts(self) -> list[tuple[str, str]]:
+        return [("Tested", self.term)]
+
+    def _document(self) -> Document:
+        null = f"The correlation of {self.sample.effect} with {self.term} is the same at all dates."
+        evidence = f"at {percent(self.level)} (p = {probability(self.pvalue)})"
+        finding = (
+            f"A constant correlation is rejected {evidence}. The curve peaks at {self.sample.place(self.peak)}."
+            if self.pvalue <= self.level
+            else f"A constant correlation is not rejected {evidence}."
+        )
+        overall = f"Over the whole sample the correlation is {self.correlation:.3f}."
+        return self._describe("Constant-correlation test", null, [finding, overall])

@@ -1,0 +1,120 @@
+"""The result of `QuantileGranger.wald`."""
+
+from dataclasses import asdict, dataclass
+from functools import partial
+from statistics import NormalDist
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from qgc_r.method.grid import tau_text
+from qgc_r.results.base import Panel
+from qgc_r.results.document import Document, Table, number, percent, probability
+from qgc_r.results.model_result import ModelResult, fit_notes
+from qgc_r.results.statistic import Statistic
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+MOST_PANELS = 4
+
+
+@dataclass(frozen=True)
+class WaldAtQuantile:
+    tau: float
+    stat: float
+    df: int  # the rank of the covariance
+    pvalue: float
+    pvalue_grid: float
+
+
+@dataclass(frozen=True)
+class CoefficientProcess:
+    estimates: tuple[tuple[float, ...], ...]  # τ × term
+    covariance: tuple[tuple[tuple[float, ...], ...], ...]  # τ × term × term
+
+    def to_frame(self, taus: tuple[float, ...], terms: tuple[str, ...], level: float) -> pd.DataFrame:
+        estimate = np.array(self.estimates).T.ravel()
+        variances = np.diagonal(np.array(self.covariance), axis1=1, axis2=2)
+        error = np.sqrt(np.maximum(variances, 0.0)).T.ravel()
+        margin = NormalDist().inv_cdf(1 - level / 2) * error
+        return pd.DataFrame(
+            {
+                "term": np.repeat(terms, len(taus)),
+                "tau": np.tile(taus, len(terms)),
+                "estimate": estimate,
+                "std_error": error,
+                "lower": estimate - margin,
+                "upper": estimate + margin,
+            }
+        )
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class WaldResult(ModelResult):
+    """supWald, Wald(τ), and the coefficient process γ̂(τ)."""
+
+    kind = "wald"
+    draws: int
+    redrawn: int
+    nonunique_fits: int
+    quantile_rows: tuple[WaldAtQuantile, ...]
+    process: CoefficientProcess
+
+    @property
+    def sup_wald(self) -> Statistic:
+        return self.statistics["sup_wald"]
+
+    @property
+    def by_quantile(self) -> pd.DataFrame:
+        """Wald(τ) with its own p-value, and one that holds across the grid."""
+        return pd.DataFrame(map(asdict, self.quantile_rows))
+
+    @property
+    def coefficients(self) -> pd.DataFrame:
+        """γ̂(τ) for each term, with pointwise bands of coverage 1 − level."""
+        return self.process.to_frame(self.quantiles, self.sample.terms, self.level)
+
+    @property
+    def covariance(self) -> np.ndarray:
+        """V(τ), as τ × term × term."""
+        return np.array(self.process.covariance)
+
+    def plot(self, ax: "Axes | None" = None, *, term: str | None = None) -> "Axes":
+        """γ̂(τ) of one term, by default the first, with its band."""
+        from qgc_r.results.plots.quantiles import plot_coefficients
+
+        return plot_coefficients({"": self.coefficients}, term, self.level, self.sample.direction, ax)
+
+    def _panels(self) -> list[Panel]:
+        return [Panel(term, partial(self.plot, term=term)) for term in self.sample.terms[:MOST_PANELS]]
+
+    def _inference(self) -> str:
+        return f"pairs-bootstrap covariance, {self.draws:,} draws, seed {self.seed}"
+
+    def _finding(self) -> str:
+        verb = "rejects" if self.sup_wald.rejects(self.level) else "does not reject"
+        return (
+            f"supWald {verb} at {percent(self.level)} (p = {probability(self.sup_wald.pvalue)}). It assumes one "
+            "coefficient for the whole sample, so it can miss causality that comes and goes."
+        )
+
+    def _document(self) -> Document:
+        null = f"{self._no_causality()} at any tested quantile, with coefficients that are constant in time."
+        return self._describe(
+            "supWald test", null, [self._finding()], notes=fit_notes(self.nonunique_fits, self.redrawn)
+        )
+
+    def _detail_tables(self) -> list[Table]:
+        rows = [
+            (
+                tau_text(row.tau),
+                number(row.stat),
+                str(row.df),
+                probability(row.pvalue),
+                probability(row.pvalue_grid),
+            )
+            for row in self.quantile_rows
+        ]
+        return [Table("Wald(τ) by quantile", ("τ", "Wald(τ)", "df", "p-value", "p across the grid"), rows)]

@@ -1,0 +1,254 @@
+"""`scan`: many pairs, lag orders and quantile ranges in one call."""
+
+import contextlib
+import numbers
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qgc_r.analysis.null_draws import INFERENCES
+from qgc_r.analysis.run import Run, checked_draws, checked_level, seed_or_new
+from qgc_r.analysis.scan_cell import Cell, CellOutcome, CellTests
+from qgc_r.analysis.specification import lag_arguments, name_list
+from qgc_r.arrays import Floats
+from qgc_r.capacity import MOST_QUANTILES, MOST_SCAN_CELLS, require_within
+from qgc_r.checkpoint import Checkpoint
+from qgc_r.data.calendars import Bound, bound_text
+from qgc_r.data.frames import as_frame, holds_numbers
+from qgc_r.data.lags import Lags
+from qgc_r.data.names import Origin, UnknownName, resolve
+from qgc_r.data.prepare import hash_frame, require_preparation, select
+from qgc_r.errors import ComputationError, InputError, WorkersLost, require_choice
+from qgc_r.files import PathLike
+from qgc_r.method.grid import DEFAULT_QUANTILES, grid_label, quantile_grid
+from qgc_r.method.pvalues import benjamini_hochberg, holm
+from qgc_r.model import Names, QuantileGranger
+from qgc_r.quantreg.runner import Runner
+from qgc_r.results.scan import ScanResult, ScanRow
+from qgc_r.results.storage import from_plain, to_plain
+
+# One cell has too few batches to fill a cluster.
+_CELLS_AT_ONCE_ON_A_CLUSTER = 8
+
+
+def scan(
+    data: Any,
+    *,
+    cause: Names | None = None,
+    effect: Names | None = None,
+    both_directions: bool = False,
+    lags: int | str | Sequence[Lags | str] = 1,
+    max_lags: int | None = None,
+    quantiles: Any = DEFAULT_QUANTILES,
+    effect_lags: Lags | None = None,
+    controls: Names | None = None,
+    control_lags: Lags | None = None,
+    exog: Names | None = None,
+    calendar: str = "shared",
+    start: Bound = None,
+    end: Bound = None,
+    transform: str = "none",
+    volatility: str | None = None,
+    inference: str = "bootstrap",
+    draws: int = 999,
+    seed: int | None = None,
+    level: float = 0.05,
+    wald: bool = False,
+    checkpoint: PathLike | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+) -> ScanResult:
+    """Test each cause against each effect. A row equals what `QuantileGranger.test` gives with the same seed.
+
+    Parameters
+    ----------
+    cause, effect
+        Column names; by default every series, so that all pairs are tested in both directions.
+    both_directions
+        Also test each named pair the other way round.
+    lags
+        One or several lag orders, such as [1, 3, 6, 9]; "bic" and "aic" count as orders.
+    quantiles
+        One range, or a list of ranges such as [(0.05, 0.95), (0.05, 0.20)].
+    checkpoint
+        A folder in which each finished test is kept. The same call resumes from it.
+
+    The other arguments are those of `QuantileGranger` and its `test`.
+    """
+    require_choice("inference", inference, INFERENCES)
+    require_preparation(calendar, transform, volatility)
+    frame, runner, level = as_frame(data), Runner(workers, executor, progress), checked_level(level)
+    ranges = _ranges(quantiles)
+    tests = CellTests(ranges, inference, checked_draws(draws, np.unique(np.concatenate(ranges))), bool(wald))
+    require_within(len(tests.taus), MOST_QUANTILES, "quantiles", "Use a coarser grid.")
+    orders, other_lags = _orders(lags, max_lags, effect_lags, control_lags)
+    model: dict[str, Any] = {
+        "controls": name_list(controls),
+        "exog": name_list(exog),
+        **other_lags,
+        "calendar": calendar,
+        "start": bound_text(start),
+        "end": bound_text(end),
+        "transform": transform,
+        "volatility": volatility,
+    }
+    causes, effects = _named_series(frame, cause, effect, (*model["controls"], *model["exog"]))
+    pairs = _pairs(frame, causes, effects, both_directions)
+    require_within(len(pairs) * len(orders), MOST_SCAN_CELLS, "tests", "Name fewer causes, effects or lag orders.")
+    cells = [Cell(*pair, order) for pair in pairs for order in orders]
+    settings = {
+        "cause": causes,
+        "effect": effects,
+        "both_directions": bool(both_directions),
+        "lags": orders,
+        "max_lags": max_lags and int(max_lags),
+        "quantiles": list(map(grid_label, ranges)),
+        **model,
+        "inference": inference,
+        "draws": tests.draws,
+        "wald": tests.wald,
+    }
+    data_hash = scan_hash(frame, settings)
+    kept = Checkpoint(checkpoint, {"kind": "scan", "data": data_hash, **settings}, seed_or_new(seed), seed is not None)
+    run = Run(runner, kept.seed)
+    run.check_draws(tests.draws, level)
+
+    def outcome_of(cell: Cell) -> CellOutcome:
+        name = repr((cell.cause, cell.effect, cell.lags))
+        if (stored := kept.get(name)) is not None:
+            return from_plain(stored, CellOutcome)
+        cell_run = Run(runner.without_progress(), run.seed, quiet=True)
+        try:
+            most = max_lags if isinstance(cell.lags, str) else None
+            pair = QuantileGranger(frame, cause=cell.cause, effect=cell.effect, lags=cell.lags, max_lags=most, **model)
+            outcome = tests.run(cell_run, cell, pair._problem(cell_run, tests.taus))
+        except WorkersLost:
+            raise
+        except (InputError, ComputationError) as error:
+            return tests.failed(cell, str(error))
+        kept.put(name, to_plain(outcome))
+        return outcome
+
+    outcomes = _each(outcome_of, cells, runner)
+    return _gather(run, outcomes, tests, level, settings, data_hash, Origin.of(frame))
+
+
+def scan_hash(frame: pd.DataFrame, settings: Any) -> str:
+    """Of the series that the scan names and that can be read."""
+    columns = []
+    for name in dict.fromkeys(name for role in ("cause", "effect", "controls", "exog") for name in settings[role]):
+        with contextlib.suppress(InputError):
+            columns.append(select(frame, [name]))
+    return hash_frame(pd.concat(columns, axis=1) if columns else frame.iloc[:, :0])
+
+
+def _ranges(quantiles: Any) -> tuple[Floats, ...]:
+    is_list = isinstance(quantiles, list | tuple) and not all(isinstance(q, numbers.Real) for q in quantiles)
+    grids = [quantile_grid(entry) for entry in (quantiles if is_list else [quantiles])]
+    return tuple({grid.tobytes(): grid for grid in grids}.values())
+
+
+def _orders(lags: Any, max_lags: Any, effect_lags: Any, control_lags: Any) -> tuple[list[Any], dict[str, Any]]:
+    """Checked once here, so that a bad setting is an error and not a table of failures."""
+    given = list(lags) if isinstance(lags, Iterable) and not isinstance(lags, str) else [lags]
+    if not given:
+        raise InputError("The list of lag orders is empty. Give at least one.")
+    is_chosen = any(isinstance(entry, str) for entry in given)
+    orders = []
+    for entry in given:
+        checked = lag_arguments(
+            entry, max_lags if isinstance(entry, str) == is_chosen else None, effect_lags, control_lags
+        )
+        orders.append(int(entry) if isinstance(entry, numbers.Integral) else checked["lags"])
+    return list(dict.fromkeys(orders)), {name: checked[name] for name in ("effect_lags", "control_lags")}
+
+
+def _label(frame: pd.DataFrame, name: str) -> str:
+    """A misspelt name stops the scan; a series that cannot be read only fails its own rows."""
+    try:
+        return resolve(frame, name)
+    except UnknownName:
+        raise
+    except InputError:
+        return name
+
+
+def _named_series(
+    frame: pd.DataFrame, cause: Names | None, effect: Names | None, conditioning: tuple[str, ...]
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    taken = {resolve(frame, name) for name in conditioning}
+    numeric = [label for label, column in frame.items() if holds_numbers(column)]
+    every = tuple(label for label in (*numeric, *Origin.of(frame).damaged) if label not in taken)
+    return name_list(cause) or every, name_list(effect) or every
+
+
+def _pairs(frame: pd.DataFrame, causes: Sequence[str], effects: Sequence[str], both: bool) -> list[tuple[str, str]]:
+    require_within(len(causes) * len(effects), 2 * MOST_SCAN_CELLS, "pairs", "Name fewer causes or effects.")
+    label = {name: _label(frame, name) for name in (*causes, *effects)}
+    pairs = [(a, b) for a in causes for b in effects if label[a] != label[b]]
+    pairs += [(b, a) for a, b in pairs] if both else []
+    if not pairs:
+        raise InputError("A scan needs at least two different series.")
+    return list({(label[a], label[b]): (a, b) for a, b in pairs}.values())
+
+
+def _each(outcome_of: Callable[[Cell], CellOutcome], cells: list[Cell], runner: Runner) -> list[CellOutcome]:
+    threads = None if runner.executor is None else ThreadPoolExecutor(_CELLS_AT_ONCE_ON_A_CLUSTER)
+    outcomes = []
+    try:
+        with runner.progress_bar("scan", len(cells)) as bar:
+            for outcome in threads.map(outcome_of, cells) if threads else map(outcome_of, cells):
+                outcomes.append(outcome)
+                bar.update()
+    finally:
+        if threads:
+            runner.cancelled.set()
+            threads.shutdown(cancel_futures=True)
+    return outcomes
+
+
+def _gather(
+    run: Run,
+    outcomes: list[CellOutcome],
+    tests: CellTests,
+    level: float,
+    settings: dict[str, Any],
+    data_hash: str,
+    origin: Origin,
+) -> ScanResult:
+    rows = _adjusted([row for outcome in outcomes for row in outcome.rows])
+    done = [row for row in rows if row.statistic == "exp_lm" and row.error is None]
+    for outcome in outcomes:
+        run.warn(*outcome.warnings)
+        run.runner.report(*outcome.environments)
+    if failures := sum(outcome.rows[0].error is not None for outcome in outcomes):
+        run.warn(f"{failures} of {len(outcomes)} tests could not be run; the column 'error' says why.")
+    notes = list(origin.notes)
+    if len(done) > level * (tests.draws + 1):
+        notes.append(
+            f"With {tests.draws:,} draws, Holm's adjustment of {len(done)} tests can never reach the level; "
+            f"that takes {round(len(done) / level) - 1:,} draws."
+        )
+    return ScanResult(
+        level=level,
+        inference=tests.inference,
+        draws=tests.draws,
+        rows=tuple(rows),
+        series=tuple(dict.fromkeys(entry for outcome in outcomes for entry in outcome.series)),
+        notes=tuple(notes),
+        **run.finish({**settings, "level": level}, data_hash=data_hash, source=origin.source),
+    )
+
+
+def _adjusted(rows: list[ScanRow]) -> list[ScanRow]:
+    for name in {row.statistic for row in rows}:
+        family = [index for index, row in enumerate(rows) if row.statistic == name and row.error is None]
+        values = np.array([rows[index].pvalue for index in family], dtype=float)
+        for index, by_holm, by_bh in zip(family, holm(values), benjamini_hochberg(values), strict=True):
+            rows[index] = replace(rows[index], pvalue_holm=float(by_holm), pvalue_bh=float(by_bh))
+    return rows
