@@ -1,0 +1,106 @@
+# Runs reference.R on the data and random draws in this folder, and compares with qgc's values.
+#
+#   Rscript crosscheck.R
+#
+# data.csv       y, the causes z1, z2, ... and the controls w1, w2, ...; names.csv says what they are
+# taus.csv       the quantiles
+# *.bin          the resampled rows (32-bit integers) and uniforms (doubles), little-endian, draw by draw
+# fine_fits.csv  qgc's alpha(u) at the points where the optimum is not unique
+# python/, r/    each side's values, one file for each quantity
+
+script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
+if (length(script)) setwd(dirname(gsub("~+~", " ", script, fixed = TRUE)))
+source("reference.R")
+dir.create("r", showWarnings = FALSE)
+
+taus <- read.csv("taus.csv")$tau
+data <- as.matrix(read.csv("data.csv"))
+n <- nrow(data)
+
+# No statistic depends on units, but the simplex's tolerance and solve() do.
+y_unit <- mean(abs(data[, "y"] - median(data[, "y"])))
+columns <- function(role) data[, startsWith(colnames(data), role), drop = FALSE]
+of_size_one <- function(x) {
+  far <- apply(x, 2, function(column) sd(column) > 0 && abs(mean(column)) > 100 * sd(column))
+  x <- sweep(x, 2, colMeans(x) * far)
+  sweep(x, 2, colMeans(abs(x)), "/")
+}
+model <- list(y = data[, "y"] / y_unit, z = of_size_one(columns("z")), w = of_size_one(columns("w")))
+
+results <- list()
+keep <- function(name, values) results[[name]] <<- c(results[[name]], values)
+
+# The objective, and a weighted sum of residuals that tells two optima of equal objective apart.
+keep_fits <- function(name, x, y, coefficients, at) {
+  residuals <- y - x %*% coefficients
+  keep(paste0(name, "_objective"), colMeans(residuals * (rep(at, each = length(y)) - (residuals < 0))))
+  keep(paste0(name, "_signature"), colMeans(residuals * (1 + cos(seq_along(y)))))
+}
+
+read_draws <- function(file, type, size) {
+  matrix(readBin(file, type, file.size(file) / size, size, endian = "little"), nrow = n)
+}
+
+observed <- detectors(model, taus)
+keep("observed_lm", observed$s / sqrt(taus * (1 - taus)))
+keep("observed_statistics", c(exp_lm(observed$s), sup_lm(observed$s)))
+keep_fits("observed", model$w, model$y, observed$alpha, taus)
+
+curves <- cusum_curves(observed$lm1)
+keep("cusum_curves", curves)
+keep("break_rows", apply(curves, 2, break_row))
+segments <- read.csv("segments.csv")
+for (i in seq_len(nrow(segments))) {
+  part <- take_rows(model, segments$first[i]:segments$last[i])
+  found <- detectors(part, taus)
+  curves <- cusum_curves(found$lm1)
+  keep("segment_curves", curves)
+  keep("segment_break_rows", segments$first[i] - 1 + apply(curves, 2, break_row))
+  keep_fits("segment", part$w, part$y, found$alpha, taus)
+}
+
+if (file.exists("python/adjustment.csv")) {
+  for (j in seq_along(taus)) keep("adjustment", tcrossprod(adjustment(model, taus[j], observed$alpha[, j])))
+}
+
+if (file.exists("rows.bin")) {
+  rows <- read_draws("rows.bin", "integer", 4)
+  uniforms <- read_draws("uniforms.bin", "double", 8)
+  fine <- fine_taus(taus)
+  fine_alpha <- fit_quantiles(model$w, model$y, fine)
+  keep_fits("fine", model$w, model$y, fine_alpha, fine)
+  # Where several optima exist, both sides must draw from the same one.
+  given <- as.matrix(read.csv("fine_fits.csv"))
+  for (i in seq_len(nrow(given))) {
+    fine_alpha[, given[i, 1]] <- qr.solve(model$w, columns("w") %*% given[i, -1] / y_unit)
+  }
+  for (draw in seq_len(ncol(rows))) {
+    drawn <- null_sample(model, fine, fine_alpha, rows[, draw], uniforms[, draw])
+    found <- detectors(drawn, taus, zero_size(model$y))
+    keep("bootstrap_lm", found$s / sqrt(taus * (1 - taus)))
+    keep("bootstrap_statistics", c(exp_lm(found$s), sup_lm(found$s)))
+    keep_fits("bootstrap", drawn$w, drawn$y, found$alpha, taus)
+  }
+}
+
+if (file.exists("pairs.bin")) {
+  rows <- read_draws("pairs.bin", "integer", 4)
+  x <- cbind(model$w, model$z)
+  for (tau in taus) {
+    found <- wald(model, tau, rows)
+    keep("wald", found$stat)
+    keep_fits("pairs", x, model$y, found$beta, tau)
+    for (draw in seq_len(ncol(rows))) {
+      keep_fits("pairs", x[rows[, draw], ], model$y[rows[, draw]], found$refits[draw, ], tau)
+    }
+  }
+  keep("sup_wald", max(results$wald))
+}
+
+for (name in names(results)) {
+  writeLines(sprintf("%.17g", results[[name]]), file.path("r", paste0(name, ".csv")))
+  theirs <- scan(file.path("python", paste0(name, ".csv")), quiet = TRUE)
+  cat(sprintf("%-22s %8d values, largest difference %.1e\n", name, length(theirs), max(abs(theirs - results[[name]]))))
+}
+cat(sprintf("\nIn R: expLM %.6f, supLM %.6f\n", exp_lm(observed$s), sup_lm(observed$s)))
+cat("Where a signature differs but its objective does not, the fit is not unique and statistics may differ.\n")
