@@ -1,0 +1,187 @@
+"""Tables 3 and 4 and Figure 2: oil and stock returns, from the user's own price files."""
+
+import functools
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from qgc_r.analysis.regime_search import RegimeSettings, find_regimes
+from qgc_r.analysis.run import Run
+from qgc_r.checkpoint import Checkpoint
+from qgc_r.data.frames import as_frame
+from qgc_r.data.names import Origin, resolve
+from qgc_r.data.options import ReadOptions
+from qgc_r.data.prepare import prepare_series
+from qgc_r.errors import InputError
+from qgc_r.files import PathLike
+from qgc_r.method.regimes import CAUSAL, INCONCLUSIVE, NOT_CAUSAL
+from qgc_r.model import QuantileGranger
+from qgc_r.reading import read_files
+from qgc_r.replication.comparison import agreement, gap, labelled
+from qgc_r.replication.printed import CORRELATION_PVALUES, CUSUM_CRITICAL_VALUES, DRAWS, printed
+from qgc_r.replication.repetitions import TAUS
+from qgc_r.replication.result import Comparison, Exhibit
+from qgc_r.results.regimes import RegimesResult
+from qgc_r.results.storage import from_plain, to_plain
+from qgc_r.scanning import scan
+
+OIL, INDICES, LAGS = "wti", ("sha", "han", "kos", "nik", "snp"), (1, 3, 6, 9)
+RANGES = ("0.05:0.95", "0.05:0.20", "0.40:0.60", "0.80:0.95")
+PREPARATION: dict[str, Any] = {
+    "calendar": "weekdays",
+    "start": "1996-01-01",
+    "end": "2012-10-12",
+    "transform": "log-returns",
+}
+_WORDS = {CAUSAL: "yes", NOT_CAUSAL: "no", INCONCLUSIVE: "?"}
+
+
+def read_prices(folder: PathLike) -> pd.DataFrame:
+    """One file for each series, named by it, in any format that `read` knows."""
+    columns = {}
+    for name in (OIL, *INDICES):
+        files = sorted(path for path in Path(folder).expanduser().glob("*") if path.stem.lower() == name)
+        if len(files) != 1:
+            raise InputError(
+                f"{folder} must hold one file each for {OIL}, {', '.join(INDICES)}, such as {name}.csv; it has "
+                f"{len(files)} for {name}. docs/replication.md says where to get them."
+            )
+        frame = read_files(files, ReadOptions())
+        is_alone = len(frame.columns) + len(Origin.of(frame).damaged) == 1
+        columns[name] = frame[frame.columns[0] if is_alone else resolve(frame, "close")]
+    return as_frame(columns)
+
+
+def prices_hash(prices: pd.DataFrame) -> str:
+    return prepare_series(prices, list(prices.columns), **PREPARATION, volatility=None).data_hash
+
+
+class Application:
+    def __init__(self, prices: pd.DataFrame, draws: int, run: Run, folder: Path | None) -> None:
+        self.prices, self.draws, self.run, self.folder = prices, draws, run, folder
+        identity = {"kind": "application", "data": prices_hash(prices), "draws": draws}
+        self.checkpoint = Checkpoint(folder and folder / "regimes", identity, run.seed, True)
+        self.regimes = functools.cache(self._regimes)
+
+    def _model(self, index: str, lags: int) -> QuantileGranger:
+        return QuantileGranger(self.prices, cause=OIL, effect=index, lags=lags, **PREPARATION)
+
+    def _regimes(self, index: str, lags: int) -> RegimesResult:
+        name = f"{index} {lags}"
+        if (stored := self.checkpoint.get(name)) is not None:
+            result = from_plain(stored, RegimesResult)
+        else:
+            run = Run(self.run.runner.without_progress(), self.run.seed, quiet=True)
+            settings = RegimeSettings("bootstrap", self.draws, level=0.10, max_breaks=2, weighting="exp", wald=False)
+            result = find_regimes(run, self._model(index, lags)._problem(run, TAUS), TAUS, settings)
+            self.checkpoint.put(name, to_plain(result))
+        self.run.adopt(result)
+        return result
+
+    def table3(self) -> Exhibit:
+        runner = self.run.runner
+        result = scan(
+            self.prices,
+            cause=OIL,
+            effect=INDICES,
+            lags=LAGS,
+            quantiles=list(RANGES),
+            draws=self.draws,
+            seed=self.run.seed,
+            wald=True,
+            checkpoint=self.folder and self.folder / "table3",
+            executor=runner.executor,
+            workers=None if runner.executor else runner.workers,
+            progress=runner.progress,
+            **PREPARATION,
+        )
+        self.run.adopt(result)
+        ours = {(row.effect, row.lags, row.quantiles, row.statistic): row for row in result.rows}
+        comparisons = []
+        for _, row in printed("table3_pvalues").iterrows():
+            for name in ("sup_wald", "exp_lm", "sup_lm"):
+                cell = labelled({**row[["index", "lags", "quantiles"]], "statistic": name})
+                found = ours[cell["index"], cell["lags"], cell["quantiles"], name]
+                if found.pvalue is None:
+                    raise InputError(f"Table 3 cannot be made for {cell['index']}: {found.error}")
+                comparisons.append(self._compare_pvalue(cell, found.pvalue, row[f"{name}_pct"] / 100))
+        wald = [c for c in comparisons if c.cell["statistic"] == "sup_wald"]
+        lm = [c for c in comparisons if c.cell["statistic"] != "sup_wald"]
+        findings = (_closeness(lm, "LM"), _closeness(wald, "supWald"), agreement(lm, "LM p-values"))
+        return Exhibit("table3", "Table 3: p-values of oil → stock returns", tuple(comparisons), findings)
+
+    def _compare_pvalue(self, cell: dict[str, str], ours: float, theirs: float) -> Comparison:
+        """The error is that of the draws alone. A Wald p-value's comes through V, so it gets none."""
+        if cell["statistic"] == "sup_wald":
+            return Comparison(cell, ours, theirs, repetitions=self.draws)
+        pooled = (ours * self.draws + theirs * DRAWS) / (self.draws + DRAWS)
+        error = math.sqrt(pooled * (1 - pooled) * (1 / self.draws + 1 / DRAWS))
+        return Comparison(cell, ours, theirs, error, gap(ours, theirs, error), self.draws, counted=True)
+
+    def table4(self) -> Exhibit:
+        table = printed("table4_regimes")
+        comparisons, boundaries = [], 0
+        with self.run.runner.progress_bar("Table 4", len(table)) as bar:
+            for _, row in table.iterrows():
+                result = self.regimes(row["index"], int(row["lags"]))
+                dates, ends = row["boundaries"].split(), [regime.end for regime in result.regimes[:-1]]
+                ours = _spelt([_WORDS[regime.verdict] for regime in result.regimes], ends)
+                theirs, met = _spelt(row["causal"].split(), dates), len(set(dates) & set(ends))
+                boundaries += met
+                note = "whole" if ours == theirs else f"{met} of {len(dates)} dates"
+                comparisons.append(Comparison(labelled({**row[["index", "lags"]]}), ours, theirs, note=note))
+                bar.update()
+        whole, dates_printed = (
+            sum(c.note == "whole" for c in comparisons),
+            table["boundaries"].str.split().str.len().sum(),
+        )
+        without = [
+            self.regimes("snp", lags).regimes[0].verdict == NOT_CAUSAL and not self.regimes("snp", lags).breaks
+            for lags in LAGS
+        ]
+        findings = (
+            f"{boundaries} of the {dates_printed} printed dates are met to the day, and {whole} of the {len(table)} cells whole.",
+            f"The S&P 500 shows no causality at lags {', '.join(str(lags) for lags, flag in zip(LAGS, without, strict=True) if flag) or 'none'}.",
+        )
+        return Exhibit("table4", "Table 4: regimes at 10% (is there causality?)", tuple(comparisons), findings)
+
+    def figure2(self) -> Exhibit:
+        table = printed("table4_regimes")
+        results, comparisons = [], []
+        for _, row in table[table["lags"] == 1].iterrows():
+            index = row["index"]
+            results.append(self.regimes(index, 1))
+            ours = " ".join(found.date for found in results[-1].breaks)
+            correlation = self._model(index, 1).constant_correlation().pvalue
+            comparisons += [
+                Comparison({"index": index, "measure": "breaks"}, ours, row["boundaries"]),
+                Comparison(
+                    {"index": index, "measure": "constant correlation, p"},
+                    correlation,
+                    CORRELATION_PVALUES[index],
+                ),
+            ]
+        critical = {curve.stage: curve.critical_value for result in results for curve in result.curves}
+        for stage, theirs in enumerate(CUSUM_CRITICAL_VALUES, 1):
+            comparisons.append(
+                Comparison({"index": "all", "measure": f"critical value, break {stage}"}, critical.get(stage), theirs)
+            )
+        met = sum(c.ours == c.printed for c in comparisons)
+        findings = (f"The breaks are the printed ones for {met} of the {len(results)} indices.",)
+        return Exhibit("figure2", "Figure 2: CUSUM curves with one lag", tuple(comparisons), findings, tuple(results))
+
+
+def _spelt(verdicts: list[str], dates: list[str]) -> str:
+    return " ".join(word for pair in zip(verdicts, [*dates, ""], strict=True) for word in pair).strip()
+
+
+def _closeness(comparisons: list[Comparison], what: str) -> str:
+    ours, theirs = np.array([(c.ours, c.printed) for c in comparisons]).T
+    return (
+        f"The {len(ours)} {what} p-values have a correlation of {np.corrcoef(ours, theirs)[0, 1]:.4f} with the printed "
+        f"ones; the median gap is {100 * np.median(np.abs(ours - theirs)):.2f} points, and "
+        f"{np.sum((ours <= 0.05) == (theirs <= 0.05))} are on the same side of 5%."
+    )

@@ -1,0 +1,108 @@
+"""`replicate`: the paper's exhibits in one call."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
+
+from qgc_r.analysis.run import Run, seed_or_new
+from qgc_r.capacity import MOST_DRAWS, whole_number
+from qgc_r.checkpoint import Checkpoint
+from qgc_r.errors import InputError, require_choice
+from qgc_r.files import PathLike, make_folder
+from qgc_r.quantreg.runner import Runner
+from qgc_r.replication.application import Application, prices_hash, read_prices
+from qgc_r.replication.estimate import estimate_seconds, in_words
+from qgc_r.replication.monte_carlo import MonteCarlo
+from qgc_r.replication.regime_study import table2
+from qgc_r.replication.result import ReplicationResult
+from qgc_r.replication.scales import SCALES, Scale
+from qgc_r.replication.size_and_power import figure1, table1, table5
+
+SIMULATED = {"table1": table1, "figure1": figure1, "table2": table2, "table5": table5}
+FROM_PRICES = {"table3": Application.table3, "table4": Application.table4, "figure2": Application.figure2}
+_FEWEST_REPETITIONS = 20  # Fewer pooled draws could never reject at 5%.
+
+
+def replicate(
+    exhibits: str | Sequence[str] = (),
+    *,
+    scale: str = "quick",
+    repetitions: int | None = None,
+    data: PathLike | None = None,
+    seed: int | None = 1,
+    checkpoint: PathLike | None = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: bool = False,
+    announce: Callable[[str], None] | None = None,
+) -> ReplicationResult:
+    """Rebuild the paper's exhibits, and set each cell beside the printed one.
+
+    Parameters
+    ----------
+    exhibits
+        Any of table1, figure1, table2 and table5, which are simulated, and table3, table4 and figure2,
+        which need `data`. By default, all that can be made.
+    scale
+        "quick", "standard" or "paper". `repetitions` overrides its number of Monte Carlo repetitions.
+    data
+        A folder with the price files wti, sha, han, kos, nik and snp.
+    checkpoint
+        A folder that keeps finished work. The same call resumes from it.
+    announce
+        Called with an estimate of the time before the work starts.
+    """
+    names, size = _exhibit_names(exhibits, data), _scale(scale, repetitions)
+    needs_prices = data is not None and any(name in FROM_PRICES for name in names)
+    prices = read_prices(data) if data is not None and needs_prices else None
+    folder, runner = (
+        None if checkpoint is None else make_folder(checkpoint),
+        Runner(workers, executor, progress),
+    )
+    identity = {
+        "kind": "replication",
+        "draws": size.draws,
+        "wald_draws": size.wald_draws,
+        "limit_draws": size.limit_draws,
+    }
+    kept = Checkpoint(folder and folder / "monte-carlo", identity, seed_or_new(seed), seed is not None)
+    run, study = Run(runner, kept.seed), MonteCarlo(size, runner, kept)
+    application = None if prices is None else Application(prices, size.application_draws, run, folder)
+    if announce is not None:
+        where = f"{runner.workers} cores" + (" (a cluster's share may be less)" if executor else "")
+        announce(f"From the start, this takes about {in_words(estimate_seconds(names, size, runner))} on {where}.")
+    made = [
+        FROM_PRICES[name](application) if application and name in FROM_PRICES else SIMULATED[name](study)
+        for name in names
+    ]
+    origin = {} if prices is None else {"data_hash": prices_hash(prices), "source": {"folder": os.fspath(data or "")}}
+    settings = {"exhibits": names, "scale": scale, "repetitions": repetitions}
+    return ReplicationResult(
+        scale=f"{scale}: {size.describe()}", exhibits=tuple(made), **run.finish(settings, None, **origin)
+    )
+
+
+def _exhibit_names(exhibits: str | Sequence[str], data: PathLike | None) -> tuple[str, ...]:
+    names = tuple(dict.fromkeys([exhibits] if isinstance(exhibits, str) else exhibits))
+    if names in ((), ("all",)):
+        return (*SIMULATED, *(FROM_PRICES if data is not None else ()))
+    for name in names:
+        require_choice("An exhibit", name, (*SIMULATED, *FROM_PRICES))
+        if name in FROM_PRICES and data is None:
+            raise InputError(
+                f"{name} needs the price files, which may not be shipped. Name their folder with --data (data= in "
+                "Python); docs/replication.md says where to get them."
+            )
+    return names
+
+
+def _scale(name: str, repetitions: int | None) -> Scale:
+    require_choice("scale", name, SCALES)
+    scale = SCALES[name]
+    if repetitions is None:
+        return scale
+    count = whole_number("repetitions", repetitions, _FEWEST_REPETITIONS, MOST_DRAWS)
+    return replace(
+        scale, repetitions=count, wald_repetitions=max(1, count * scale.wald_repetitions // scale.repetitions)
+    )

@@ -1,0 +1,44 @@
+"""Estimates how long a replication will take, from a short trial on this machine."""
+
+import time
+from typing import Any
+
+from qgc_r.quantreg.runner import Runner
+from qgc_r.replication.experiments import FIGURE1, TABLE1, TABLE2, TABLE5
+from qgc_r.replication.repetitions import Experiment, lm_repetitions
+from qgc_r.replication.scales import Scale
+
+# Work in units of one bootstrap draw of the trial, as timed with every exhibit on one machine.
+_TRIAL = Experiment("size_design", 1000, ("a",))
+_TRIAL_DRAWS = 300
+_APPLICATION_DRAW = {"table3": 480.0, "table4": 330.0, "figure2": 16.0}
+
+
+def seconds_for_a_draw() -> float:
+    lm_repetitions(_TRIAL, 2, None, 0, range(1))  # Compiles what is not cached.
+    start = time.perf_counter()
+    lm_repetitions(_TRIAL, _TRIAL_DRAWS, None, 0, range(1))
+    return (time.perf_counter() - start) / _TRIAL_DRAWS
+
+
+def estimate_seconds(exhibits: tuple[str, ...], scale: Scale, runner: Runner) -> float:
+    """For a run from the start, on `runner.workers` processes."""
+
+    def size(experiments: dict[Any, Experiment]) -> float:
+        return sum(0.45 + 0.55 * experiment.n / _TRIAL.n for experiment in set(experiments.values()))
+
+    lm, wald = scale.repetitions * (9 + scale.draws), scale.wald_repetitions * (5 + 1.3 * scale.wald_draws)
+    work = {
+        "table1": size(TABLE1) * (lm + wald),
+        "figure1": size(FIGURE1) * (lm + wald),
+        "table5": size(TABLE5) * 2 * lm,
+        "table2": size(TABLE2) * 40 * scale.repetitions,
+        **{name: draw * (40 + scale.application_draws) for name, draw in _APPLICATION_DRAW.items()},
+    }
+    return runner.one(seconds_for_a_draw) * sum(work[name] for name in exhibits) / runner.workers
+
+
+def in_words(seconds: float) -> str:
+    if seconds < 90:
+        return "a minute"
+    return f"{seconds / 60:.0f} minutes" if seconds < 5400 else f"{seconds / 3600:.1f} hours"

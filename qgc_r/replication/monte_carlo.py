@@ -1,0 +1,106 @@
+"""Runs Monte Carlo experiments on workers, saving each chunk as it arrives."""
+
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from qgc_r.analysis.batches import batches
+from qgc_r.arrays import Floats
+from qgc_r.checkpoint import Checkpoint
+from qgc_r.method.detectors import weigh
+from qgc_r.method.limits import LimitDraws, combined_limit_draws, cusum_limit_draws, limit_draws
+from qgc_r.method.streams import Purpose, Streams
+from qgc_r.method.wald import sup_wald_limit_draws
+from qgc_r.quantreg.runner import Runner, Task
+from qgc_r.replication.repetitions import (
+    SINGLE_TAUS,
+    TAUS,
+    WEIGHTINGS,
+    Experiment,
+    Repetition,
+    lm_repetitions,
+    regime_repetitions,
+    wald_repetitions,
+)
+from qgc_r.replication.scales import Scale
+
+Outcomes = dict[Experiment, list[Repetition]]
+
+# A chunk is as slow as a sample of this many cells, which sets its deadline.
+_CHUNK_CELLS = 5_000_000
+
+
+class MonteCarlo:
+    def __init__(self, scale: Scale, runner: Runner, checkpoint: Checkpoint) -> None:
+        self.scale, self.runner, self.checkpoint = scale, runner, checkpoint
+        self.seed = checkpoint.seed
+        self._limit_streams = Streams(self.seed).under(Purpose.LIMIT)
+        self._saved_environments: list[dict[str, str]] = []
+        self._lm_limits: dict[int, dict[str, Floats]] = {}
+
+    def lm(self, experiments: Sequence[Experiment], label: str, singles: bool = False) -> Outcomes:
+        arguments = (self.scale.draws, self.single_limit if singles else None)
+        chunk = 50 if self.scale.draws == 1 else 5
+        return self._repeat(lm_repetitions, experiments, arguments, self.scale.repetitions, chunk, label)
+
+    def wald(self, experiments: Sequence[Experiment], label: str) -> Outcomes:
+        arguments = (self.scale.wald_draws,)
+        return self._repeat(wald_repetitions, experiments, arguments, self.scale.wald_repetitions, 10, label)
+
+    def regimes(self, experiments: Sequence[Experiment], label: str) -> Outcomes:
+        limits = {f"{name}_lm": draws for name, draws in self.lm_limit(1).items()}
+        for name in WEIGHTINGS:
+            limits[f"{name}_cusum"] = self._simulate(cusum_limit_draws, TAUS, 1, name)
+        return self._repeat(regime_repetitions, experiments, (limits,), self.scale.repetitions, 25, label)
+
+    def lm_limit(self, p: int) -> dict[str, Floats]:
+        """Draws of supLM and expLM under Assumption D, by weighting."""
+        if p not in self._lm_limits:
+            combined = self._simulate(combined_limit_draws, TAUS, p, None)
+            self._lm_limits[p] = {name: weigh(combined, name) for name in WEIGHTINGS}
+        return self._lm_limits[p]
+
+    @functools.cached_property
+    def single_limit(self) -> LimitDraws:
+        """The limit at Table 1's five quantiles, for one cause and two controls."""
+        return self.runner.one(limit_draws, SINGLE_TAUS, 1, 2, self._limit_streams, range(self.scale.limit_draws))
+
+    @functools.cached_property
+    def sup_wald_limit(self) -> Floats:
+        return sup_wald_limit_draws(TAUS, 1, Streams(self.seed).under(Purpose.WALD_LIMIT))
+
+    def _simulate(self, function: Any, *arguments: Any) -> Floats:
+        tasks = batches(function, (*arguments, self._limit_streams), self.scale.limit_draws, 500)
+        return np.concatenate(self.runner.run(tasks, "limit"))
+
+    def _repeat(
+        self,
+        function: Any,
+        experiments: Sequence[Experiment],
+        arguments: tuple[Any, ...],
+        count: int,
+        chunk: int,
+        label: str,
+    ) -> Outcomes:
+        tasks: list[Task] = []
+        for experiment in dict.fromkeys(experiments):
+            tasks += batches(function, (experiment, *arguments, self.seed), count, chunk)
+        names = [f"{function.__name__} {task.arguments[0].name} {task.arguments[-1]}" for task in tasks]
+        chunks = [self.checkpoint.get(name) for name in names]
+        to_do = [index for index, done in enumerate(chunks) if done is None]
+
+        def save(position: int, value: list[Repetition]) -> None:
+            chunks[to_do[position]] = value
+            if self.runner.environments != self._saved_environments:  # A resumed run reports them too.
+                self._saved_environments = list(self.runner.environments)
+                self.checkpoint.put("environments", self._saved_environments)
+            self.checkpoint.put(names[to_do[position]], value)
+
+        self.runner.report(*(self.checkpoint.get("environments") or ()))
+        self.runner.stream([tasks[index] for index in to_do], save, label, _CHUNK_CELLS)
+        outcomes: Outcomes = {experiment: [] for experiment in experiments}
+        for task, repetitions in zip(tasks, chunks, strict=True):
+            outcomes[task.arguments[0]] += repetitions
+        return outcomes

@@ -1,0 +1,147 @@
+"""What a worker does with a chunk of Monte Carlo repetitions. Values are plain lists, fit for a checkpoint."""
+
+import functools
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qgc_r.arrays import Floats
+from qgc_r.method.adjustment import estimate_adjustment
+from qgc_r.method.bootstrap import NullModel, bootstrap_draws, draw_sample, evaluate, fine_grid
+from qgc_r.method.detectors import Scores, peak_of, weigh
+from qgc_r.method.fits import fit_sample, fit_samples
+from qgc_r.method.grid import DEFAULT_QUANTILES, quantile_grid
+from qgc_r.method.limits import LimitDraws
+from qgc_r.method.observed import null_scores
+from qgc_r.method.pvalues import pvalue
+from qgc_r.method.regimes import INCONCLUSIVE, Evidence, Search, Segment, Untestable, search_regimes
+from qgc_r.method.sample import Design, Sample, fewest_rows, standardise
+from qgc_r.method.streams import Purpose, Streams
+from qgc_r.method.wald import pairs_moments, wald_statistics
+from qgc_r.replication import designs
+
+TAUS = quantile_grid(DEFAULT_QUANTILES)
+SINGLE_TAUS = np.array([0.05, 0.25, 0.50, 0.75, 0.95])
+SINGLE_POSITIONS = np.searchsorted(TAUS, SINGLE_TAUS)
+WEIGHTINGS = ("sup", "exp")
+LEVEL = 0.05
+
+Repetition = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """A function of `designs`, and its arguments."""
+
+    design: str
+    n: int
+    arguments: tuple[Any, ...]
+
+    @property
+    def name(self) -> str:
+        return f"{self.design}{(self.n, *self.arguments)}"
+
+    def streams(self, seed: int, number: int) -> Streams:
+        """From the name, so that a repetition is the same whichever exhibits are run."""
+        return Streams(seed).under(Purpose.SIMULATION, *self.name.encode(), number)
+
+    def simulate(self, streams: Streams) -> Design:
+        data = getattr(designs, self.design)(self.n, *self.arguments, seed=streams.draw(0))
+        z, w = data["z"], np.column_stack([np.ones(self.n), data["w"]])
+        return Design(data["y"], z, w, "y", ("z",) * z.shape[1], ("w",) * w.shape[1])
+
+
+def _samples(experiment: Experiment, seed: int, numbers: range) -> tuple[list[Streams], list[Design], list[Sample]]:
+    streams = [experiment.streams(seed, number) for number in numbers]
+    simulated = [experiment.simulate(stream) for stream in streams]
+    return streams, simulated, [standardise(design) for design in simulated]
+
+
+def lm_repetitions(
+    experiment: Experiment, draws: int, single_limit: LimitDraws | None, seed: int, numbers: range
+) -> list[Repetition]:
+    """Each repetition's statistics, with its bootstrap p-values or, if `draws` is 1, its one draw.
+
+    With `single_limit`, the limit at SINGLE_TAUS, also s(τ) there and the adjusted test's p-values.
+    """
+    streams, simulated, samples = _samples(experiment, seed, numbers)
+    k, fine_taus = samples[0].k, fine_grid(TAUS)
+    fine_fits = fit_samples(simulated, samples, fine_taus, k)
+    models = [NullModel(sample, fine_taus, fit.coefficients) for sample, fit in zip(samples, fine_fits, strict=True)]
+    bootstrap_streams = [stream.under(Purpose.BOOTSTRAP) for stream in streams]
+    if draws == 1:
+        singles = [draw_sample(model, stream.draw(0)) for model, stream in zip(models, bootstrap_streams, strict=True)]
+        warp_speed, _ = evaluate(models, singles, TAUS, np.stack([model.coefficients_at(TAUS) for model in models]))
+    repetitions = []
+    for index, (sample, fit) in enumerate(zip(samples, fit_samples(simulated, samples, TAUS, k), strict=True)):
+        combined = null_scores(sample, fit, TAUS).combined()
+        outcome: Repetition = {name: float(weigh(combined, name)) for name in WEIGHTINGS}
+        if draws == 1:
+            outcome |= {f"{name}_draw": float(weigh(warp_speed[index], name)) for name in WEIGHTINGS}
+        else:
+            drawn = bootstrap_draws(models[index], TAUS, bootstrap_streams[index], range(draws)).combined
+            outcome |= {f"{name}_pvalue": float(pvalue(outcome[name], weigh(drawn, name))) for name in WEIGHTINGS}
+        if single_limit is not None:
+            adjustment = estimate_adjustment(sample, fit.coefficients[SINGLE_POSITIONS], SINGLE_TAUS)
+            outcome["single"] = combined[SINGLE_POSITIONS].tolist()
+            outcome["adjusted"] = pvalue(combined[SINGLE_POSITIONS], single_limit.combined(adjustment)).tolist()
+        repetitions.append(outcome)
+    return repetitions
+
+
+def wald_repetitions(experiment: Experiment, draws: int, seed: int, numbers: range) -> list[Repetition]:
+    streams, simulated, samples = _samples(experiment, seed, numbers)
+    repetitions = []
+    for stream, sample, fit in zip(streams, samples, fit_samples(simulated, samples, TAUS, samples[0].m), strict=True):
+        moments = pairs_moments(sample, fit.coefficients, TAUS, stream.under(Purpose.PAIRS), range(draws))
+        statistics, _ = wald_statistics(sample, fit.coefficients, moments.covariance())
+        repetitions.append({"sup": float(statistics.max()), "single": statistics[SINGLE_POSITIONS].tolist()})
+    return repetitions
+
+
+def regime_repetitions(
+    experiment: Experiment, limits: dict[str, Floats], seed: int, numbers: range
+) -> list[Repetition]:
+    """Algorithm 2 in both weightings, against the draws in `limits` ("exp_lm", "exp_cusum", …)."""
+    simulated = (experiment.simulate(experiment.streams(seed, number)) for number in numbers)
+    return [_search_both_ways(design, limits) for design in simulated]
+
+
+def _search_both_ways(design: Design, limits: dict[str, Floats]) -> Repetition:
+    @functools.cache
+    def scores(segment: Segment) -> Scores:
+        part = design.rows(*segment)
+        sample = standardise(part)
+        return null_scores(sample, fit_sample(part, sample, TAUS, sample.k), TAUS)
+
+    @functools.cache
+    def curves(segment: Segment) -> dict[str, Floats]:
+        return scores(segment).cusum_curves()
+
+    def lm_test(weighting: str, segment: Segment) -> Evidence | Untestable:
+        if segment.stop - segment.start < fewest_rows(design.p + design.k):
+            return Untestable("too short")
+        stat = float(weigh(scores(segment).combined(), weighting))
+        return Evidence(stat, pvalue(stat, limits[f"{weighting}_lm"]))
+
+    def cusum_test(weighting: str, segment: Segment) -> Evidence:
+        curve = curves(segment)[weighting]
+        stat = float(curve.max())
+        return Evidence(stat, pvalue(stat, limits[f"{weighting}_cusum"]), segment.start + peak_of(curve) + 1)
+
+    return {
+        name: _digest(
+            search_regimes(design.n, functools.partial(lm_test, name), functools.partial(cusum_test, name), LEVEL, 2)
+        )
+        for name in WEIGHTINGS
+    }
+
+
+def _digest(search: Search) -> Repetition:
+    return {
+        "lm": bool(search.steps[0].rejects),
+        "cuts": sorted(search.cuts),
+        "verdicts": list(search.verdicts.values()),
+        "inconclusive": INCONCLUSIVE in search.verdicts.values(),
+    }

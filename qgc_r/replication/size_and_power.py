@@ -1,0 +1,104 @@
+"""Table 1, Figure 1 and Table 5."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+from scipy import special
+
+from qgc_r.replication.comparison import (
+    Rate,
+    agreement,
+    bootstrap_rate,
+    column,
+    compare_rate,
+    labelled,
+    rate_against,
+)
+from qgc_r.replication.experiments import FIGURE1, TABLE1, TABLE5
+from qgc_r.replication.monte_carlo import MonteCarlo
+from qgc_r.replication.printed import printed
+from qgc_r.replication.repetitions import LEVEL, SINGLE_TAUS, WEIGHTINGS, Repetition
+from qgc_r.replication.result import Comparison, Exhibit
+
+_RANKING = ("exp_lm", "sup_lm", "sup_wald")
+
+
+def table1(study: MonteCarlo) -> Exhibit:
+    experiments = list(TABLE1.values())
+    lm, wald = study.lm(experiments, "Table 1, LM", singles=True), study.wald(experiments, "Table 1, Wald")
+    comparisons = []
+    for row in printed("table1_size").itertuples():
+        experiment, is_wald = TABLE1[row.n, row.panel], "wald" in row.statistic
+        rate = _size(study, (wald if is_wald else lm)[experiment], row.statistic, row.tau, row.row)
+        tau = "all" if math.isnan(row.tau) else f"{row.tau:.2f}"
+        cell = {"n": row.n, "panel": row.panel, "statistic": row.statistic, "tau": tau, "row": row.row}
+        comparisons.append(compare_rate(cell, rate, row.rejection_rate, counted=(row.panel, row.row) != ("c", "asy")))
+    return Exhibit("table1", "Table 1: size at 5%", tuple(comparisons), (agreement(comparisons),))
+
+
+def _size(study: MonteCarlo, repetitions: list[Repetition], statistic: str, tau: float, row: str) -> Rate:
+    if statistic == "sup_wald":
+        return rate_against(column(repetitions, "sup"), study.sup_wald_limit)
+    if statistic.endswith("_lm"):
+        weighting = statistic.removesuffix("_lm")
+        if row == "adj":
+            return bootstrap_rate(repetitions, weighting)
+        return rate_against(column(repetitions, weighting), study.lm_limit(1)[weighting])
+    position = int(np.searchsorted(SINGLE_TAUS, tau))
+    if statistic == "wald":
+        return Rate(special.chdtrc(1, column(repetitions, "single")[:, position]) <= LEVEL)
+    if row == "adj":
+        return Rate(column(repetitions, "adjusted")[:, position] <= LEVEL)
+    return rate_against(column(repetitions, "single")[:, position], study.single_limit.combined()[:, position])
+
+
+def table5(study: MonteCarlo) -> Exhibit:
+    outcomes, comparisons = study.lm(list(TABLE5.values()), "Table 5"), []
+    for _, row in printed("table5_dynamic").iterrows():
+        for kind in ("size", "power"):
+            repetitions = outcomes[TABLE5[row["n"], kind]]
+            for name in WEIGHTINGS:
+                if row["inference"] == "bootstrap":
+                    rate = bootstrap_rate(repetitions, name)
+                else:
+                    rate = rate_against(column(repetitions, name), study.lm_limit(2)[name])
+                cell = {
+                    "n": row["n"],
+                    "inference": row["inference"],
+                    "study": kind,
+                    "statistic": f"{name}_lm",
+                }
+                comparisons.append(compare_rate(cell, rate, row[f"{kind}_{name}_lm_pct"] / 100))
+    return Exhibit("table5", "Table 5: the dynamic design of Appendix B", tuple(comparisons), (agreement(comparisons),))
+
+
+def figure1(study: MonteCarlo) -> Exhibit:
+    """The paper prints curves but no numbers, so the claim to check is their ranking."""
+    experiments = list(FIGURE1.values())
+    lm, wald = study.lm(experiments, "Figure 1, LM"), study.wald(experiments, "Figure 1, Wald")
+    comparisons = []
+    for (n, scenario, gamma), experiment in FIGURE1.items():
+        rates = [bootstrap_rate(lm[experiment], name) for name in ("exp", "sup")]
+        rates.append(rate_against(column(wald[experiment], "sup"), study.sup_wald_limit))
+        for name, rate in zip(_RANKING, rates, strict=True):
+            cell = labelled({"n": n, "scenario": scenario, "gamma": gamma, "statistic": name})
+            comparisons.append(
+                Comparison(cell, rate.value, None, rate.error, None, len(rate.rejections), note=rate.note)
+            )
+    findings = tuple(_ranking(scenario, comparisons) for scenario in "ABC")
+    return Exhibit("figure1", "Figure 1: power at 5%", tuple(comparisons), findings)
+
+
+def _ranking(scenario: str, comparisons: list[Comparison]) -> str:
+    chosen = [c for c in comparisons if c.cell["scenario"] == scenario and float(c.cell["gamma"]) > 0]
+    power = np.array([c.ours for c in chosen]).reshape(-1, len(_RANKING))
+    means = power.mean(axis=0)
+    errors = np.sqrt(np.sum(np.array([c.error for c in chosen]).reshape(power.shape) ** 2, axis=0)) / len(power)
+    verdict = "holds" if all(first > second for first, second in pairwise(means)) else "does not hold"
+    listed = ", ".join(f"{mean:.3f} ± {error:.3f}" for mean, error in zip(means, errors, strict=True))
+    in_order = int(np.all(np.diff(power, axis=1) <= 0, axis=1).sum())
+    return (
+        f"In scenario {scenario} the ranking expLM, supLM, supWald {verdict}: mean power over γ > 0 is {listed}, "
+        f"and {in_order} of {len(power)} points are in that order."
+    )
