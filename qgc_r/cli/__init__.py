@@ -1,0 +1,54 @@
+"""The `qgc` command: arguments in, text out. Heavy libraries load only once a command runs."""
+
+import contextlib
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from qgc_r.errors import InputError, QgcError, QgcWarning
+
+DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    try:
+        return _run(argv)
+    except KeyboardInterrupt:
+        with contextlib.suppress(ValueError):  # A second Ctrl-C must not interrupt the way out.
+            signal.signal(signal.SIGINT, signal.SIG_IGN)
+        print("qgc: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except QgcError as error:
+        print(f"qgc: error: {error}", file=sys.stderr)
+        return BAD_INPUT if isinstance(error, InputError) else FAILED
+    except MemoryError:
+        print("qgc: error: Out of memory. Use fewer workers, rows or draws.", file=sys.stderr)
+        return FAILED
+    except BrokenPipeError:  # The reader, such as `head`, has had enough.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return FAILED
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    from qgc_r.cli.arguments import build_parser
+
+    if hasattr(sys.stdout, "reconfigure"):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    arguments = build_parser().parse_args(argv)
+    from qgc_r.cli.commands import run_command
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", QgcWarning)
+        warnings.showwarning = _show_warning
+        status = run_command(arguments)
+    sys.stdout.flush()
+    return status
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    from tqdm import tqdm
+
+    tqdm.write(f"qgc: warning: {message}", file=sys.stderr)

@@ -1,0 +1,99 @@
+"""One function for each command. Each returns the exit status."""
+
+import argparse
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from qgc_r.cli.cluster import cluster_executor
+from qgc_r.cli.doctor import doctor
+from qgc_r.cli.output import Output
+from qgc_r.cli.values import given, model_options, read_data
+from qgc_r.crosscheck.command import crosscheck
+from qgc_r.examples import load_example
+from qgc_r.files import make_folder
+from qgc_r.model import QuantileGranger
+from qgc_r.quantreg.runner import Runner
+from qgc_r.replication.command import replicate
+from qgc_r.scanning import scan
+from qgc_r.verification import verify
+
+Where = dict[str, Any]  # workers, executor and progress
+
+_TEST_OPTIONS = ("quantiles", "inference", "draws", "seed", "level", "wald", "max_breaks", "weighting")
+
+
+def run_command(arguments: argparse.Namespace) -> int:
+    with cluster_executor(getattr(arguments, "scheduler", None)) as executor:
+        where = {**given(arguments, "workers"), "executor": executor, "progress": sys.stderr.isatty()}
+        return _COMMANDS[arguments.command](arguments, where)
+
+
+def _model(arguments: argparse.Namespace) -> QuantileGranger:
+    frame = read_data(arguments)
+    return QuantileGranger(frame, **model_options(arguments, frame))
+
+
+def _method(arguments: argparse.Namespace, where: Where) -> int:
+    output = Output(arguments)
+    output.write(getattr(_model(arguments), arguments.command)(**given(arguments, *_TEST_OPTIONS), **where))
+    return 0
+
+
+def _correlation(arguments: argparse.Namespace, _: Where) -> int:
+    output = Output(arguments)
+    output.write(_model(arguments).constant_correlation(**given(arguments, "term", "level")))
+    return 0
+
+
+def _scan(arguments: argparse.Namespace, where: Where) -> int:
+    output, frame = Output(arguments), read_data(arguments)
+    options = given(arguments, *_TEST_OPTIONS, "both_directions", "checkpoint")
+    result = scan(frame, **model_options(arguments, frame), **options, **where)
+    output.write(result)
+    return 2 if all(row.error for row in result.rows) else 0
+
+
+def _crosscheck(arguments: argparse.Namespace, where: Where) -> int:
+    output = Output(arguments)
+    options = given(arguments, "quantiles", "inference", "draws", "seed", "wald", "export")
+    result = crosscheck(_model(arguments), Runner(**where), **options)
+    output.write(result)
+    return 0 if result.agrees else 1
+
+
+def _replicate(arguments: argparse.Namespace, where: Where) -> int:
+    output = Output(arguments)
+    figures = make_folder(arguments.figures) if hasattr(arguments, "figures") else None
+    options = given(arguments, "exhibits", "scale", "repetitions", "data", "seed", "checkpoint")
+    result = replicate(**options, **where, announce=lambda text: print(f"qgc: {text}", file=sys.stderr))
+    output.write(result)
+    if figures is not None:
+        for exhibit in result.exhibits:
+            for suffix in ("png", "pdf"):
+                result.only(exhibit.name).save(figures / f"{exhibit.name}.{suffix}")
+    return 0
+
+
+def _verify(arguments: argparse.Namespace, where: Where) -> int:
+    outcome = verify(arguments.result, arguments.files or None, **where)
+    print(outcome.summary())
+    return 0 if outcome.same and not (outcome.environment and hasattr(arguments, "strict")) else 1
+
+
+def _example(arguments: argparse.Namespace, _: Where) -> int:
+    frame = load_example(arguments.name)
+    sys.stdout.write(frame.to_csv(index=frame.index.name == "date", lineterminator="\n"))
+    return 0
+
+
+_COMMANDS: dict[str, Callable[[argparse.Namespace, Where], int]] = {
+    **dict.fromkeys(("test", "regimes", "cusum"), _method),
+    "correlation": _correlation,
+    "scan": _scan,
+    "crosscheck": _crosscheck,
+    "replicate": _replicate,
+    "verify": _verify,
+    "example": _example,
+    "doctor": lambda *_: doctor(),
+}

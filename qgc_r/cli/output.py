@@ -1,0 +1,65 @@
+"""Where a command's result goes."""
+
+import argparse
+import os
+import sys
+
+from qgc_r.errors import InputError
+from qgc_r.files import write_whole
+from qgc_r.results.base import FORMAT_OF_SUFFIX, PICTURE_SUFFIXES, Result, formatted, require_suffix
+from qgc_r.results.lm import LMResult
+from qgc_r.results.render.latex import as_latex
+from qgc_r.results.render.plain import as_csv, table_as_markdown, table_as_text
+from qgc_r.results.scan import ScanResult
+
+
+class Output:
+    """Made before the work starts, so that a bad path costs no time."""
+
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self.arguments = arguments
+        wanted = [(path, tuple(FORMAT_OF_SUFFIX)) for path in getattr(arguments, "output", [])]
+        wanted += [(arguments.report, (".html",))] if hasattr(arguments, "report") else []
+        wanted += [(arguments.plot, PICTURE_SUFFIXES)] if hasattr(arguments, "plot") else []
+        self.files = {path: require_suffix(path, suffixes) for path, suffixes in wanted}
+        inputs = {os.path.realpath(path) for path in getattr(arguments, "files", [])}
+        for path in self.files:
+            if os.path.realpath(path) in inputs:
+                raise InputError(f"{path} is one of the data files, and would be overwritten. Choose another name.")
+
+    def write(self, result: Result) -> None:
+        """Each output is tried even if another fails, so that the long work is not lost."""
+        try:
+            sys.stdout.write(self._text(result, self.arguments.format))
+            sys.stdout.flush()
+        finally:
+            for path, suffix in self.files.items():
+                if suffix in PICTURE_SUFFIXES:
+                    result.save(path)
+                else:
+                    write_whole(path, self._text(result, FORMAT_OF_SUFFIX[suffix]))
+
+    def _text(self, result: Result, name: str) -> str:
+        if isinstance(result, ScanResult) and hasattr(self.arguments, "wide") and name == "csv":
+            wide = result.wide()
+            return as_csv(
+                wide.set_axis([f"{statistic} {label}" for label, statistic in wide.columns], axis=1).reset_index()
+            )
+        if isinstance(result, LMResult) and hasattr(self.arguments, "by_quantile"):
+            return _by_quantile(result, name)
+        return formatted(result, name)
+
+
+def _by_quantile(result: LMResult, name: str) -> str:
+    if name == "csv":
+        table = result.by_quantile
+        if result.wald is not None:
+            table = table.join(result.wald.by_quantile.drop(columns="tau").add_prefix("wald_"))
+        return as_csv(table)
+    if name == "latex":
+        return as_latex([*result._paper_tables(), *result._detail_tables()])
+    render = {"text": table_as_text, "markdown": table_as_markdown}.get(name)
+    if render is None:
+        return formatted(result, name)
+    missing = [table for table in result._detail_tables() if table not in result._document().tables]
+    return "\n".join([formatted(result, name), *(render(table) + "\n" for table in missing)])

@@ -1,0 +1,60 @@
+"""Turns parsed arguments into the library's keyword arguments."""
+
+import argparse
+import re
+from dataclasses import fields
+from typing import Any
+
+import pandas as pd
+
+from qgc_r.data.names import UnknownName, resolve
+from qgc_r.data.options import ReadOptions
+from qgc_r.errors import InputError
+from qgc_r.reading import read_files
+
+_PLAIN_MODEL_OPTIONS = ("max_lags", "calendar", "start", "end", "transform", "volatility")
+
+
+def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(arguments, name) for name in names if hasattr(arguments, name)}
+
+
+def read_data(arguments: argparse.Namespace) -> pd.DataFrame:
+    return read_files(arguments.files, ReadOptions(**given(arguments, *(field.name for field in fields(ReadOptions)))))
+
+
+def model_options(arguments: argparse.Namespace, frame: pd.DataFrame) -> dict[str, Any]:
+    options = given(arguments, *_PLAIN_MODEL_OPTIONS)
+    for role, names in given(arguments, "cause", "effect", "controls", "exog").items():
+        options[role] = (
+            names if isinstance(names, str) else [part for name in names for part in _split_names(name, frame)]
+        )
+    for name, text in given(arguments, "lags", "effect_lags", "control_lags").items():
+        if isinstance(text, list):  # A scan's list is of orders.
+            options[name] = [_lags(name, part) for entry in text for part in entry.split(",") if part]
+        else:
+            options[name] = _lags(name, text)
+    return options
+
+
+def _split_names(text: str, frame: pd.DataFrame) -> list[str]:
+    """Commas separate names, unless the whole is one."""
+    try:
+        resolve(frame, text.strip())
+    except UnknownName:
+        return [part for part in text.split(",") if part.strip()] or [text]
+    except InputError:
+        pass  # The name is known; the model says why its column cannot be read.
+    return [text]
+
+
+def _lags(name: str, text: str) -> int | str | list[int]:
+    text = text.strip().lower()
+    if name == "lags" and text in ("bic", "aic"):
+        return text
+    if not re.fullmatch(r"-?\d{1,9}(, ?-?\d{1,9})*,?", text):
+        criteria = ", bic or aic" if name == "lags" else ""
+        raise InputError(
+            f"Cannot read --{name.replace('_', '-')} {text!r}. Give an order such as 3, a list such as 1,5{criteria}."
+        )
+    return [int(part) for part in text.split(",") if part] if "," in text else int(text)
