@@ -1,0 +1,59 @@
+import io
+import sys
+from dataclasses import dataclass
+
+import matplotlib
+import pytest
+from helpers import SHARED
+from hypothesis import settings
+
+import qgc_r as qgc
+from qgc_r.cli import main
+
+matplotlib.use("Agg")
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def eu_prices():
+    """From R itself: without R, this fails and does not skip."""
+    return qgc.load_example()
+
+
+@pytest.fixture(scope="session")
+def oil_folder():
+    folder = SHARED / "oil-and-stocks"
+    if not folder.is_dir():
+        pytest.skip("needs the paper's price files in ../shared/oil-and-stocks, which may not be shipped")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def oil_prices(oil_folder):
+    return qgc.read(sorted(oil_folder.glob("*.csv")))
+
+
+@dataclass
+class Finished:
+    status: int
+    out: str
+    err: str
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch, tmp_path):
+    """Runs `qgc` in this process, in an empty folder, so that the workers stay warm."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, stdin=None):
+        if stdin is not None:
+            monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin.encode())))
+        words = [word for part in arguments for word in (part.split() if isinstance(part, str) else map(str, part))]
+        try:
+            status = main(words)
+        except SystemExit as stop:
+            status = stop.code
+        return Finished(status, *capsys.readouterr())
+
+    return run

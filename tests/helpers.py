@@ -1,0 +1,57 @@
+import subprocess
+import sys
+import textwrap
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import qgc_r as qgc
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+QGC = [sys.executable, "-m", "qgc_r"]
+AS_IN_THE_PAPER = {"calendar": "weekdays", "start": "1996-01-01", "end": "2012-10-12", "transform": "log-returns"}
+COARSE = "0.1:0.9:0.1"
+
+
+def returns(n=300, seed=0, strength=0.0, dated=True):
+    """Three series, in which yesterday's a moves b."""
+    a, b, c = np.random.default_rng(seed).standard_normal((3, n))
+    b[1:] += strength * a[:-1]
+    index = pd.bdate_range("2020-01-01", periods=n, name="date") if dated else None
+    return pd.DataFrame({"a": a, "b": b, "c": c}, index=index)
+
+
+def model_of(frame=None, **options):
+    return qgc.QuantileGranger(returns() if frame is None else frame, **{"cause": "a", "effect": "b", **options})
+
+
+def paper_model(prices, effect, lags=1):
+    return qgc.QuantileGranger(prices, cause="wti", effect=effect, lags=lags, **AS_IN_THE_PAPER)
+
+
+def quick(model, **options):
+    return model.test(**{"quantiles": COARSE, "draws": 19, "seed": 1, **options})
+
+
+def rscript(code, folder=None, **options):
+    done = subprocess.run(["Rscript", "-e", code], cwd=folder, capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stderr
+    return done.stdout
+
+
+def python(code, folder, **options):
+    """Runs a script that has no `__main__` guard."""
+    script = Path(folder, "script.py")
+    script.write_text(textwrap.dedent(code))
+    return subprocess.run([sys.executable, script], cwd=folder, capture_output=True, text=True, timeout=200, **options)
+
+
+def wait_until(condition, seconds=90):
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return value

@@ -1,0 +1,77 @@
+"""Values that other implementations, or the paper, have given."""
+
+import json
+
+import numpy as np
+import pytest
+from helpers import ROOT, paper_model, rscript
+
+import qgc_r as qgc
+
+
+def statistics(model):
+    result = model.test(inference="asymptotic", draws=19, seed=1)
+    return result.n, round(result.sup_lm.stat, 6), round(result.exp_lm.stat, 6)
+
+
+@pytest.mark.parametrize(("lags", "expected"), [(1, (1858, 2.988958, 0.863986)), (3, (1856, 2.832612, 0.911441))])
+def test_smi_to_ftse(eu_prices, lags, expected):
+    model = qgc.QuantileGranger(eu_prices, cause="SMI", effect="FTSE", lags=lags, transform="log-returns")
+    assert statistics(model) == expected
+
+
+@pytest.mark.parametrize(("lags", "expected"), [(1, (4378, 3.410170, 1.276404)), (9, (4370, 3.472605, 1.314598))])
+def test_wti_to_nikkei(oil_prices, lags, expected):
+    assert statistics(paper_model(oil_prices, "nik", lags)) == expected
+
+
+def test_the_plain_r_reference_stands_on_its_own():
+    code = """source("r/reference.R"); r <- diff(log(EuStockMarkets))
+    cat(sprintf("%.6f", quantile_granger(lagged_model(r[, "SMI"], r[, "FTSE"], 3), draws = 2)$stat))"""
+    assert rscript(code, ROOT).split() == ["0.911441", "2.832612"]
+
+
+def test_wti_to_kospi_from_the_command_line(cli, oil_folder):
+    done = cli(
+        "test",
+        [oil_folder / "wti.csv", oil_folder / "kos.csv"],
+        "--cause wti --effect kos --calendar weekdays --start 1996-01-01 --end 2012-10-12",
+        "--transform log-returns --draws 1999 --seed 1 --format json",
+    )
+    result = json.loads(done.out)
+    assert result["n"] == 4378
+    # Public copies of the prices give about these; the bounds are three Monte Carlo errors.
+    assert result["statistics"]["exp_lm"]["pvalue"] == pytest.approx(0.02, abs=0.0094)
+    assert result["statistics"]["sup_lm"]["pvalue"] == pytest.approx(0.04, abs=0.0132)
+
+
+def test_asymptotic_critical_values():
+    model = qgc.QuantileGranger.from_arrays(**qgc.designs.size_design(300, seed=0))
+    result = model.test(inference="asymptotic", draws=9999, seed=1)
+    assert list(result.sup_lm.critical_values.values()) == pytest.approx([1.62, 1.76, 2.05], rel=0.025)
+    assert list(result.exp_lm.critical_values.values()) == pytest.approx([0.471, 0.520, 0.621], rel=0.025)
+    assert result.by_quantile.set_index("tau").loc[0.5, "critical_5"] == pytest.approx(2.87, rel=0.025)
+
+
+@pytest.mark.parametrize(
+    ("index", "breaks", "verdicts"),
+    [
+        ("sha", ["2008-12-19"], ["not causal", "causal"]),
+        ("han", ["2008-10-13"], ["not causal", "causal"]),
+        ("kos", ["2008-10-13"], ["not causal", "causal"]),
+        ("nik", ["2008-09-18", "2009-08-24"], ["not causal", "causal", "causal"]),
+        ("snp", [], ["not causal"]),
+    ],
+)
+def test_table_4_with_one_lag(oil_prices, index, breaks, verdicts):
+    result = paper_model(oil_prices, index).regimes(level=0.10, draws=499, seed=1)
+    assert [found.date for found in result.breaks] == breaks
+    assert list(result.table["verdict"]) == verdicts
+    critical = [curve.critical_value for curve in result.curves]
+    assert critical == pytest.approx([0.2174, 0.2446][: len(critical)], rel=0.025)
+
+
+def test_constant_correlation(oil_prices):
+    pvalues = [paper_model(oil_prices, index).constant_correlation().pvalue for index in ("sha", "kos", "han", "nik")]
+    assert np.round(pvalues[:2], 3).tolist() == [0.011, 0.011]
+    assert max(pvalues[2:]) < 0.001

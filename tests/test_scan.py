@@ -1,0 +1,88 @@
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+from helpers import COARSE, QGC, model_of, quick, returns, wait_until
+
+import qgc_r as qgc
+
+FAST = {"quantiles": COARSE, "draws": 19, "seed": 1}
+
+
+def test_all_pairs_in_both_directions_by_default():
+    table = qgc.scan(returns(strength=0.6).assign(note="text"), **{**FAST, "draws": 199}).table
+    rows = table[table["statistic"] == "exp_lm"].set_index(["cause", "effect"])
+    assert len(rows) == 6 and rows["pvalue"].idxmin() == ("a", "b")
+    assert rows.loc[("a", "b"), "pvalue_holm"] == rows.loc[("a", "b"), "pvalue_bh"] == pytest.approx(6 / 200)
+    assert (table["pvalue"] <= table["pvalue_bh"] + 1e-15).all() and (
+        table["pvalue_bh"] <= table["pvalue_holm"] + 1e-15
+    ).all()
+
+
+def test_each_row_equals_the_single_test():
+    ranges = [(0.05, 0.20), "0.40:0.60"]
+    result = qgc.scan(
+        returns(),
+        cause="a",
+        effect="b",
+        both_directions=True,
+        lags=[1, 2],
+        quantiles=ranges,
+        draws=19,
+        seed=1,
+        wald=True,
+    )
+    assert result.wide().shape == (4, 6)
+    assert list(result.wide().columns[:3]) == [("0.05:0.20", name) for name in ("exp_lm", "sup_lm", "sup_wald")]
+    for row in result.table.query("cause == 'b' and lags == 2").itertuples():
+        alone = quick(model_of(cause="b", effect="a", lags=2), quantiles=row.quantiles, wald=True).statistics[
+            row.statistic
+        ]
+        assert (row.stat, row.pvalue) == pytest.approx((alone.stat, alone.pvalue), rel=1e-9)
+
+
+def test_a_failing_pair_is_a_row_and_the_rest_go_on():
+    with pytest.warns(qgc.QgcWarning, match="4 of 6 tests could not be run"):
+        result = qgc.scan(returns().assign(c=1.0), **FAST)
+    table = result.table
+    assert table["error"].dropna().str.contains("'c' is constant").all()
+    assert np.array_equal(table["pvalue"].isna(), table["error"].notna()) and table["pvalue_holm"].count() == 4
+    assert "Not tested: a → c" in result.summary()
+
+
+@pytest.mark.parametrize("options", [{"cause": "typo"}, {"lags": [1, 0]}, {"transform": "log"}, {"max_lags": 3}])
+def test_a_bad_setting_stops_the_whole_scan(options):
+    with pytest.raises(qgc.InputError):
+        qgc.scan(returns(), **FAST, **options)
+
+
+def test_resuming_after_kill_9_gives_the_same_bits(cli, tmp_path):
+    returns().to_csv("data.csv")
+    words = f"scan data.csv --lags 1,2,3 --quantiles {COARSE} --draws 199 --format json"
+    process = subprocess.Popen([*QGC, *words.split(), "--checkpoint", "kept"], stderr=subprocess.DEVNULL)
+    wait_until(lambda: len(list(tmp_path.glob("kept/piece-*"))) >= 2)
+    process.send_signal(signal.SIGKILL)
+    process.wait()
+    before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("kept/piece-*")}
+    assert len(before) < 18
+    resumed = cli(words, "--checkpoint kept -o resumed.json")
+    assert before == {path: path.stat().st_mtime_ns for path in before}
+    assert resumed.out == cli(words, f"--seed {qgc.load('resumed.json').seed}").out
+
+
+@pytest.mark.parametrize(
+    ("change", "named"), [({"data": returns(seed=1)}, "data"), ({"draws": 29}, "draws"), ({"seed": 2}, "seed")]
+)
+def test_a_checkpoint_of_another_scan_is_refused(tmp_path, change, named):
+    call = {"data": returns(), "cause": "a", "effect": "b", "checkpoint": tmp_path, **FAST}
+    qgc.scan(**call)
+    with pytest.raises(qgc.InputError, match=f"differs in: {named}"):
+        qgc.scan(**{**call, **change})
+
+
+def test_a_damaged_checkpoint_is_named(tmp_path):
+    qgc.scan(returns(), cause="a", effect="b", checkpoint=tmp_path, **FAST)
+    next(tmp_path.glob("piece-*")).write_text("{")
+    with pytest.raises(qgc.InputError, match="piece-.*damaged"):
+        qgc.scan(returns(), cause="a", effect="b", checkpoint=tmp_path, **FAST)

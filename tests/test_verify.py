@@ -1,0 +1,85 @@
+"""The run record, and the promise that stored files keep opening."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from helpers import COARSE, ROOT, model_of, quick, returns
+
+import qgc_r as qgc
+
+STORED = ROOT / "tests" / "stored" / "v1"
+
+
+@pytest.fixture
+def saved(cli):
+    returns().to_csv("data.csv")
+    cli("test data.csv --cause a --effect b --lags bic --max-lags 2 --start 2020-02 --draws 19 --wald -o result.json")
+
+    def alter(change):
+        plain = json.loads(Path("result.json").read_text())
+        change(plain)
+        Path("result.json").write_text(json.dumps(plain))
+
+    return alter
+
+
+def test_the_same_numbers(cli, saved):
+    done = cli("verify result.json --strict")
+    assert done.status == 0 and "to the last bit" in done.out and "environment is the same" in done.out
+
+
+def test_other_numbers(cli, saved):
+    saved(lambda plain: plain["statistics"]["exp_lm"].update(pvalue=0.001))
+    done = cli("verify result.json")
+    assert done.status == 1 and "statistics.exp_lm.pvalue: saved 0.001" in done.out
+
+
+def test_other_software(cli, saved):
+    saved(lambda plain: plain["record"]["environment"].update(quantreg="5.0"))
+    done = cli("verify result.json")
+    assert done.status == 0 and "quantreg: saved 5.0" in done.out
+    assert cli("verify result.json --strict").status == 1
+
+
+def test_moved_data_is_accepted_and_other_data_is_not(cli, saved):
+    Path("data.csv").unlink()
+    assert "is not here" in cli("verify result.json").err
+    returns().iloc[::-1].to_csv("moved.csv", sep=";", decimal=",")
+    assert cli("verify result.json moved.csv").status == 0
+    returns(seed=1).to_csv("data.csv")
+    done = cli("verify result.json")
+    assert done.status == 2 and "hashes differ" in done.err
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [(lambda plain: plain.update(format_version=99), "Upgrade"), (lambda plain: plain.pop("statistics"), "damaged")],
+)
+def test_files_that_cannot_be_loaded(saved, change, message):
+    saved(change)
+    with pytest.raises(qgc.InputError, match=message):
+        qgc.load("result.json")
+
+
+def test_results_made_in_python():
+    assert qgc.verify(quick(model_of()), returns()).identical
+    model = qgc.QuantileGranger.from_arrays(**qgc.designs.size_design(200, seed=0))
+    assert qgc.verify(quick(model), model).identical
+    with pytest.raises(qgc.InputError, match="from arrays"):
+        qgc.verify(quick(model))
+
+
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.stem)
+def test_format_1_results_open_whole_and_verify(path):
+    result = qgc.load(path)
+    assert json.loads(result.to_json()) == json.loads(path.read_text())
+    assert result.summary() and (result.kind == "crosscheck" or qgc.verify(path).same)
+
+
+def test_format_1_checkpoints_resume(tmp_path):
+    folder = shutil.copytree(STORED / "checkpoint", tmp_path / "checkpoint")
+    before = sorted(folder.iterdir())
+    resumed = qgc.scan(qgc.read(STORED / "data.csv"), quantiles=COARSE, draws=19, checkpoint=folder)
+    assert resumed.rows == qgc.load(STORED / "scan.json").rows and sorted(folder.iterdir()) == before
