@@ -55,14 +55,16 @@ def lm_test(run: Run, problem: Problem, taus: Floats, inference: str, draws: int
 
 
 def _quantile_rows(outcome: LMOutcome, taus: Floats, level: float) -> tuple[LMAtQuantile, ...]:
-    observed, scale, maxima = outcome.observed, pointwise_scale(taus), weigh(outcome.draws, "sup")
+    observed, scale = outcome.observed, pointwise_scale(taus)
+    # The maximum of LM(τ), not supLM, whose lack of a weight would hide the tails.
+    maxima = (outcome.draws / scale).max(axis=1)
     columns = (
         taus,
         observed.combined / scale,
         pvalue(observed.combined, outcome.draws),
-        pvalues(observed.combined, maxima),
+        pvalues(observed.combined / scale, maxima),
         *(np.array([critical_value(column, each) for column in outcome.draws.T]) / scale for each in LEVELS),
-        critical_value(maxima, level) / scale,
+        np.full(len(taus), critical_value(maxima, level)),
         observed.lm1 / scale,
         (observed.combined - observed.lm1) / scale,
     )

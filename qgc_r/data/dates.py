@@ -130,10 +130,8 @@ def _named(match: re.Match[str]) -> dict[str, str]:
 def _settle_order(cells: Sequence[str], parts: list[_Parts], where: Locator, chosen: str | None) -> list[dt.datetime]:
     open_ended = [part.day for part in parts if "a" in part.day]
     short_years = any(len(part.day.get("c") or part.day["y"]) == 2 for part in parts)
-    if chosen or not open_ended:
-        orders = [chosen or "dmy"]
-    else:
-        orders = ["dmy", "mdy", "ymd"] if short_years else ["dmy", "mdy"]
+    possible = ["dmy", "mdy", "ymd"] if short_years else ["dmy", "mdy"]
+    orders = [chosen or "dmy"] if chosen or not open_ended else possible
     readings: dict[str, list[dt.datetime]] = {}
     failures: dict[str, int] = {}
     for order in orders:

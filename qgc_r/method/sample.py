@@ -94,7 +94,7 @@ def fewest_rows(columns: int) -> int:
 
 def is_constant(values: Floats) -> bool:
     """Equal but for rounding."""
-    return bool(np.ptp(values) <= 1e-14 * np.abs(values).max())
+    return bool(np.ptp(values) <= 1e-11 * np.abs(values).max())
 
 
 def standardise(design: Design) -> Sample:
@@ -145,7 +145,7 @@ def _partners(loadings: Floats, names: Sequence[str]) -> str:
     """The earlier columns that the last one is made of."""
     unit = loadings / np.linalg.norm(loadings, axis=1, keepdims=True)
     shares = np.abs(np.linalg.solve(unit[:-1].T, unit[-1]))
-    return ", ".join(repr(names[j]) for j in np.flatnonzero(shares > 1e-5 * shares.max()))
+    return ", ".join(repr(names[j]) for j in np.flatnonzero(shares > 1e-5 * shares.max()).tolist())
 
 
 def _refuse_exact_fit(y: Floats, controls: Floats, name: str) -> None:

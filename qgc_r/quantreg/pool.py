@@ -8,9 +8,11 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import sysconfig
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from multiprocessing import resource_tracker
 from typing import Any
 
 import loky
@@ -46,7 +48,7 @@ class LocalPool:
                 timeout=_IDLE_SECONDS,
                 initializer=prepare_own_worker,
                 initargs=(os.getpid(),),
-                env=_WORKER_ENVIRONMENT,
+                env={**_WORKER_ENVIRONMENT, **_own_library_first()},
             )
             self._size = size
         with _interrupts_held():
@@ -59,12 +61,19 @@ class LocalPool:
             executor.shutdown(wait=True, kill_workers=True)
 
 
+def _own_library_first() -> dict[str, str]:
+    """Once R has set LD_LIBRARY_PATH, a new Python could load the system's libpython in place of its own."""
+    path, own = os.environ.get("LD_LIBRARY_PATH"), sysconfig.get_config_var("LIBDIR")
+    return {"LD_LIBRARY_PATH": f"{own}:{path}"} if path and sysconfig.get_config_var("Py_ENABLE_SHARED") else {}
+
+
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
     """New workers inherit the blocked signal, so Ctrl-C cannot reach them while they start."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
+    resource_tracker.ensure_running()  # Starting it unblocks the signal, so it must come first.
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

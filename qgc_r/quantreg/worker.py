@@ -47,10 +47,9 @@ def run_task(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Outcom
 
 
 def prepare_own_worker(parent: int) -> None:
-    """Ctrl-C is the parent's to handle, and a worker must not outlive it."""
+    """A worker of the local pool must not outlive its parent."""
     global _is_own_worker
     _is_own_worker = True
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     os.dup2(2, 1)  # Standard output is for results.
     threading.Thread(target=_exit_with_parent, args=(parent,), daemon=True).start()
 
@@ -71,6 +70,7 @@ def _start() -> tuple[Environment, Any]:
     r_version, quantreg_version, r_blas = session().call("versions")
     if _is_own_worker:
         session().call("remove_session_folder")  # A killed worker could not.
+        signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle, not rpy2's.
         gc.freeze()
     thread_pools = ThreadpoolController()
     numpy_blas = numpy.show_config(mode="dicts").get("Build Dependencies", {}).get("blas", {})

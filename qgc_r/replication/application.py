@@ -138,13 +138,11 @@ class Application:
             sum(c.note == "whole" for c in comparisons),
             table["boundaries"].str.split().str.len().sum(),
         )
-        without = [
-            self.regimes("snp", lags).regimes[0].verdict == NOT_CAUSAL and not self.regimes("snp", lags).breaks
-            for lags in LAGS
-        ]
+        quiet = [lags for lags in LAGS if [r.verdict for r in self.regimes("snp", lags).regimes] == [NOT_CAUSAL]]
         findings = (
-            f"{boundaries} of the {dates_printed} printed dates are met to the day, and {whole} of the {len(table)} cells whole.",
-            f"The S&P 500 shows no causality at lags {', '.join(str(lags) for lags, flag in zip(LAGS, without, strict=True) if flag) or 'none'}.",
+            f"{boundaries} of the {dates_printed} printed dates are met to the day, and {whole} of the "
+            f"{len(table)} cells whole.",
+            f"Of the lag orders {list(LAGS)}, the S&P 500 shows no causality at {quiet}; the paper finds none.",
         )
         return Exhibit("table4", "Table 4: regimes at 10% (is there causality?)", tuple(comparisons), findings)
 

@@ -36,7 +36,7 @@ class Panel:
     """One plot of a result's figure."""
 
     name: str
-    draw: Callable[["Axes"], Any]
+    draw: Callable[["Axes | None"], Any]
     height: float = 3.2
 
 

@@ -52,7 +52,7 @@ def render(panels: Sequence[Panel], file_format: str, columns: int = 1, dpi: int
     """Without pyplot, so that no display is needed and no window opens."""
     heights = [panel.height for panel in panels[::columns]]
     figure = Figure(figsize=(WIDTH * (1 + 0.25 * (columns - 1)), sum(heights)), layout="constrained")
-    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights)
+    grid = figure.add_gridspec(len(heights), columns, height_ratios=heights, hspace=0.06)
     for position, panel in enumerate(panels):
         panel.draw(figure.add_subplot(grid[position]))
     buffer = io.BytesIO()

@@ -38,7 +38,7 @@ def escape(text: str) -> str:
 def _character(character: str) -> str:
     if character in _COMMANDS:
         return _COMMANDS[character]
-    base, *accents = unicodedata.normalize("NFD", character)
+    base, *accents = list(unicodedata.normalize("NFD", character))
     is_latin = ord(character) < 0x180 and base.isascii() and all(accent in _ACCENTS for accent in accents)
     if is_latin or character in _IN_EVERY_FONT:
         return character
