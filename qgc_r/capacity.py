@@ -24,6 +24,8 @@ def require_within(count: int, limit: int, what: str, mend: str) -> None:
 
 
 def whole_number(name: str, value: Any, least: int, most: int | None = None) -> int:
+    if isinstance(value, float) and value.is_integer():  # R's numbers arrive as floats.
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{name} must be a whole number of at least {least}; got {value!r}.")
     if most is not None and int(value) > most:

@@ -164,7 +164,7 @@ def _orders(lags: Any, max_lags: Any, effect_lags: Any, control_lags: Any) -> tu
         checked = lag_arguments(
             entry, max_lags if isinstance(entry, str) == is_chosen else None, effect_lags, control_lags
         )
-        orders.append(int(entry) if isinstance(entry, numbers.Integral) else checked["lags"])
+        orders.append(int(entry) if isinstance(entry, int | float | np.number) else checked["lags"])
     return list(dict.fromkeys(orders)), {name: checked[name] for name in ("effect_lags", "control_lags")}
 
 

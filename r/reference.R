@@ -99,7 +99,7 @@ adjustment <- function(model, tau, alpha) {
   h <- quantreg::bandwidth.rq(tau, n, hs = TRUE)
   while (h >= min(tau, 1 - tau)) h <- h / 2
   spread <- if (IQR(residuals) > zero) min(sd(residuals), IQR(residuals) / 1.34) else sd(residuals)
-  width <- (qnorm(tau + h) - qnorm(tau - h)) * spread
+  width <- (qnorm(tau + h) - qnorm(tau - h)) / 2 * spread
   density <- crossprod(x[abs(residuals) <= width + zero, , drop = FALSE]) / (2 * n * width)
   product <- chol(solve(crossprod(x))) %*% density
   causes <- seq_len(ncol(model$z))

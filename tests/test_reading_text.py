@@ -53,6 +53,7 @@ def test_vendors_layouts(path):
 
 SAME = {
     **{encoding: table().encode(encoding) for encoding in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
+    "stray bytes": table("date,close,note", "{day:%Y-%m-%d},{value},x").encode("utf-8-sig").replace(b"x", b"\xe9\0", 1),
     "old mac": table().replace("\n", "\r"),
     "tabs": table().replace(",", "\t"),
     "pipes": table().replace(",", " | "),
@@ -190,6 +191,8 @@ def test_ambiguous_numbers_are_settled_by_an_option_or_a_neighbour(read):
         (table().replace("2021-01-06", "2021-02-30"), "'2021-02-30' .line 4. is not a valid date"),
         (table().replace("2021-01-06", ""), "line 4"),
         (table().replace("2021-02-12", "2021-02-1x"), "line 29"),
+        (table().replace("2021-01-04", "Monday"), "'Monday' .line 2. as a date"),
+        (table(row=",{value}"), "line 2. as a date"),
         (table(row="{day:%d} sty {day:%Y},{value}"), "--date-format"),
         ("date,x\n13/01/2020,1.5\n01/14/2020,2.5\n", "order of day and month"),
         ("date,x\n12/30/49,1.5\n12/31/49,2.5\n1/13/50,2.5\n", "two-digit years"),

@@ -12,7 +12,7 @@ from qgc_r.replication.comparison import Rate, bootstrap_rate, compare_rate
 from qgc_r.replication.printed import printed
 from qgc_r.replication.repetitions import Experiment, lm_repetitions
 
-TINY = scales.Scale(repetitions=2, draws=1, wald_repetitions=1, wald_draws=8, limit_draws=99, application_draws=20)
+TINY = scales.Scale(2, 2, 1, 1, draws=1, wald_draws=8, limit_draws=99, application_draws=99)
 
 
 @pytest.fixture
@@ -40,7 +40,6 @@ def test_every_printed_cell_gets_a_counterpart(tiny, cli, tmp_path):
 def test_the_application(tiny, oil_folder, monkeypatch):
     for name, value in (("LAGS", (1,)), ("printed", lambda table: printed(table).query("lags == 1"))):
         monkeypatch.setattr(f"qgc_r.replication.application.{name}", value)
-    monkeypatch.setitem(scales.SCALES, "quick", scales.Scale(2, 1, 1, 8, 99, application_draws=99))
     result = qgc.replicate(["table3", "table4", "figure2"], data=oil_folder)
     table3, table4, figure2 = (exhibit.to_frame() for exhibit in result.exhibits)
     assert len(table3) == 60 and np.corrcoef(table3["ours"], table3["printed"])[0, 1] > 0.9

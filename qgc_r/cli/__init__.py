@@ -34,7 +34,10 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 def _run(argv: Sequence[str] | None) -> int:
     from qgc_r.cli.arguments import build_parser
+    from qgc_r.quantreg.installation import own_libpython_first
 
+    if argv is None and "R_SESSION_TMPDIR" in os.environ and (mend := own_libpython_first()):  # Called from R.
+        os.execve(sys.executable, [sys.executable, *sys.orig_argv[1:]], {**os.environ, **mend})
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     arguments = build_parser().parse_args(argv)

@@ -5,8 +5,8 @@ import numpy as np
 from qgc_r.arrays import Floats
 
 _MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
-# From the sizes that benchmarks/ties.py measures.
-_HEAVY_TIES = 0.2
+# Size starts to slip at about a fifth; see docs/inference.md.
+_HEAVY_TIES = 0.15
 
 
 def series_cautions(name: str, values: Floats) -> list[str]:
@@ -34,6 +34,5 @@ def tie_cautions(name: str, values: Floats) -> list[str]:
     commonest = values[rounded == distinct[counts.argmax()]][0]
     return [
         f"{name!r} is heavily tied: {share:.0%} of its values are {commonest:g}. The test assumes a continuous "
-        "response, and its p-values can be far off here. Use a lower frequency, or test only quantiles away "
-        "from the ties."
+        "response, and can then reject far too often, above all with an autocorrelated cause. Use a lower frequency."
     ]

@@ -162,7 +162,7 @@ def _refuse_unreadable(name: str, cells: Sequence[str], where: Locator, options:
     """Rows under a date column that we cannot read might be in any order."""
     values = _numbers(cells, where)
     if values is None:
-        if any(character.isdigit() for character in cells[0]) or options.date_column is not None:
+        if not any(cells) or any(map(str.isdigit, cells[0])) or options.date_column is not None:
             parse_dates(cells, where, options)
     elif np.all(np.diff(values) < 0) or (options.date_column is not None and np.any(np.diff(values) <= 0)):
         raise InputError(

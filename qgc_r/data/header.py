@@ -5,7 +5,7 @@ from collections import Counter
 
 from qgc_r.data.date_column import is_date_name
 
-_UNIT = re.compile(r"[(\[].*[)\]]|[%$€£¥]|usd|eur|gbp|jpy|percent|points|units?", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[].*[)\]]|[-%$€£¥]|usd|eur|gbp|jpy|percent|points|units?", re.IGNORECASE)
 
 
 def column_names(header: list[list[str]], width: int) -> list[str]:

@@ -90,7 +90,7 @@ class _Shape:
     def data_span(self) -> tuple[int, int]:
         rows = self.rows
         first = next((index for index, row in enumerate(rows) if self._is_surely_data(row)), 0)
-        while first > 0 and self._may_be_data(rows[first - 1]) and self._has_header_above(first - 1):
+        while first > 0 and self._continues_upward(first - 1):
             first -= 1
         stop = len(rows)
         while stop > first + 1 and not self._may_be_data(rows[stop - 1]):
@@ -119,11 +119,17 @@ class _Shape:
             return False
         return any(map(is_number, values)) or (any(values) and all(map(is_missing, values)))
 
-    def _has_header_above(self, index: int) -> bool:
-        """A doubtful row with no header above it is the header itself, with a number for a name."""
-        if self.date is not None or all(map(is_missing, self.rows[index])):
+    def _continues_upward(self, index: int) -> bool:
+        """A row with numbers is data under a header; with none above, it is the header, with numbers for names."""
+        row = self.rows[index]
+        if self._has_date(row) or (self.date is None and all(map(is_missing, row))):
             return True
-        return any(len(row) >= self.width and not any(map(is_number, row)) for row in self.rows[:index])
+        if not any(is_number(_cell(row, j)) for j in self.numeric):
+            return False
+        has_header = any(len(above) >= self.width and not any(map(is_number, above)) for above in self.rows[:index])
+        if self.date is None:
+            return has_header
+        return self._may_be_data(row) or (has_header and not is_date_name(_cell(row, self.date)))
 
 
 def _header_top(rows: list[list[str]], lines: list[int], first: int, width: int) -> int:
@@ -131,7 +137,9 @@ def _header_top(rows: list[list[str]], lines: list[int], first: int, width: int)
     top = first
     while top > 0:
         row = rows[top - 1]
-        is_title = len(row) == 1 and (top < first or (width > 2 and not is_date_name(row[0])))
+        is_title = (
+            len(row) == 1 and not is_missing(row[0]) and (top < first or (width > 2 and not is_date_name(row[0])))
+        )
         has_names = any(len(below) > 1 for below in rows[top:first])
         if is_title or (has_names and lines[top] - lines[top - 1] > 1):
             break

@@ -50,11 +50,19 @@ def parse_table(cells: Cells, options: ReadOptions) -> pd.DataFrame:
 def _is_series(j: int, name: str, cells: list[str], dates: Dates | None) -> bool:
     if (dates is not None and j in dates.columns) or (not name and not any(cells)):
         return False
-    if j > 0 or not _ROW_NAMES.fullmatch(name):
+    if not _ROW_NAMES.fullmatch(name) or (name and j > 0):
         return True
-    if not name:
-        return any(is_number(cell) and not cell.isdecimal() for cell in cells)
-    return cells not in ([str(row + start) for row in range(len(cells))] for start in (0, 1))
+    if not name and j == 0 and not any(is_number(cell) and not cell.isdecimal() for cell in cells):
+        return False
+    return not _counts_rows(cells)
+
+
+def _counts_rows(cells: list[str]) -> bool:
+    try:
+        values = np.array(cells, dtype=float)
+    except ValueError:
+        return False
+    return bool(values[0] in (0, 1) and np.all(np.diff(values) == 1))
 
 
 def _settle(

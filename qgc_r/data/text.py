@@ -61,21 +61,22 @@ def in_other_code_pages(name: str) -> list[str]:
 
 
 def _decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:2000]
     if encoding is None and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
-        text, guessed = content.decode(encoding or "utf-8"), False
+        # A stray byte in a marked file spoils only its own cell.
+        text, guessed = content.decode(marked, "replace") if marked else content.decode(encoding or "utf-8"), False
     except (UnicodeDecodeError, LookupError):
         if encoding is not None:
             raise InputError(
                 f"It is not {encoding} text. Name its encoding with {option('encoding', 'NAME')}."
             ) from None
         text, guessed = content.decode("latin-1").translate(_WESTERN), True
-    if "\0" in text:
+    if text.count("\0") > len(text) // 200:
         raise InputError("It is binary or damaged, not text. Save it again as CSV, xlsx, Parquet, dta or rds.")
-    return text, guessed
+    return text.replace("\0", "\ufffd"), guessed
 
 
 def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:

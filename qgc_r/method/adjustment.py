@@ -31,7 +31,9 @@ def estimate_adjustment(sample: Sample, path: Floats, taus: Floats) -> Floats:
     for index, tau in enumerate(taus.tolist()):
         residuals = sample.y - path[index] @ sample.basis[:k]
         width = hall_sheather(tau, n)
-        reach = (_NORMAL.inv_cdf(tau + width) - _NORMAL.inv_cdf(tau - width)) * _spread(residuals, sample.tolerance)
+        # Half the distance between the quantiles τ ± width. All of it would smooth Q towards zero.
+        normal_gap = _NORMAL.inv_cdf(tau + width) - _NORMAL.inv_cdf(tau - width)
+        reach = normal_gap / 2 * _spread(residuals, sample.tolerance)
         near = sample.basis.take(np.flatnonzero(np.abs(residuals) <= reach + sample.tolerance), axis=1)
         moments = near[:k] @ near.T
         # The fit passes through k independent rows, so this system is never singular.

@@ -3,12 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from qgc_r.arrays import Floats, compiled
 from qgc_r.method.detectors import padded, weigh
 from qgc_r.method.streams import Streams
 
 STEPS = 2000
+# Uniforms and τ become whole numbers below this, which makes the partial sums exact and twice as fast.
+_RESOLUTION = 2**30
+
+Whole = NDArray[np.int32]
 
 
 @dataclass(frozen=True)
@@ -28,14 +33,14 @@ class LimitDraws:
 def limit_draws(taus: Floats, p: int, k: int, streams: Streams, numbers: range) -> LimitDraws:
     """Partial sums of 1{u ≤ τ} − τ. A point of the grid gets the same draws in any grid."""
     lm1, totals = np.empty((len(numbers), len(taus))), np.empty((len(numbers), p + k, len(taus)))
-    lanes = padded(taus)
+    lanes = _whole(padded(taus))
     for index, number in enumerate(numbers):
-        uniforms = streams.draw(number).random((p + k, STEPS))
-        shares = _shares_below(uniforms, lanes)
-        lm1[index] = _largest_excursion(uniforms[:p], lanes, shares)[: len(taus)]
-        totals[index] = shares[:, : len(taus)] - taus
-    totals *= np.sqrt(STEPS)
-    return LimitDraws(lm1 / np.sqrt(STEPS), totals[:, :p], totals[:, p:])
+        uniforms = _whole(streams.draw(number).random((p + k, STEPS)))
+        counts = _counts_below(uniforms, lanes)
+        lm1[index] = _largest_excursion(uniforms[:p], lanes, counts)[: len(taus)]
+        totals[index] = counts[:, : len(taus)]
+    totals = (totals - STEPS * taus) / np.sqrt(STEPS)
+    return LimitDraws(lm1 / STEPS**1.5, totals[:, :p], totals[:, p:])
 
 
 def combined_limit_draws(taus: Floats, p: int, adjustment: Floats | None, streams: Streams, numbers: range) -> Floats:
@@ -47,40 +52,46 @@ def cusum_limit_draws(taus: Floats, p: int, weighting: str, streams: Streams, nu
     """Draws of expCUSUM or supCUSUM, whose limit holds with or without Assumption D."""
     if weighting == "sup":
         return weigh(limit_draws(taus, p, 0, streams, numbers).lm1, "sup")
-    draws, lanes = np.empty(len(numbers)), padded(taus)
+    draws, lanes = np.empty(len(numbers)), _whole(padded(taus))
     surface, equal_weights = np.empty((STEPS, len(lanes))), padded(np.full(len(taus), 1 / len(taus)))
     for index, number in enumerate(numbers):
-        uniforms = streams.draw(number).random((p, STEPS))
-        _half_excursions(uniforms, lanes, _shares_below(uniforms, lanes), surface)
+        uniforms = _whole(streams.draw(number).random((p, STEPS)))
+        _half_excursions(uniforms, lanes, _counts_below(uniforms, lanes), surface)
         draws[index] = np.log((np.exp(surface, out=surface) @ equal_weights).max())
     return draws
 
 
-def _shares_below(uniforms: Floats, taus: Floats) -> Floats:
-    return np.array([np.searchsorted(row, taus, side="right") for row in np.sort(uniforms)]) / STEPS
+def _whole(values: Floats) -> Whole:
+    return (values * _RESOLUTION).astype(np.int32)
+
+
+def _counts_below(uniforms: Whole, taus: Whole) -> Whole:
+    return np.array([row.searchsorted(taus) for row in np.sort(uniforms)], dtype=np.int32)
 
 
 @compiled
-def _largest_excursion(uniforms: Floats, taus: Floats, shares: Floats) -> Floats:
-    largest = np.zeros(len(taus))
+def _largest_excursion(uniforms: Whole, taus: Whole, counts: Whole) -> Whole:
+    """The largest |STEPS × partial count − step × total count|."""
+    largest = np.zeros(len(taus), np.int32)
     for j in range(len(uniforms)):
-        bridge, share = np.zeros(len(taus)), shares[j]
+        bridge, count = np.zeros(len(taus), np.int32), counts[j]
         for u in uniforms[j]:
             for t in range(len(taus)):
-                bridge[t] += (u <= taus[t]) - share[t]
-                largest[t] = max(largest[t], abs(bridge[t]))
+                bridge[t] += (STEPS if u < taus[t] else 0) - count[t]
+                largest[t] = max(largest[t], np.int32(abs(bridge[t])))
     return largest
 
 
 @compiled
-def _half_excursions(uniforms: Floats, taus: Floats, shares: Floats, out: Floats) -> None:
+def _half_excursions(uniforms: Whole, taus: Whole, counts: Whole, out: Floats) -> None:
     """LM1 / 2 at every step and τ."""
-    bridges, scale = np.zeros((len(uniforms), len(taus))), 0.5 / np.sqrt(len(out))
-    for i in range(len(out)):
-        row = out[i]
-        row[:] = 0.0
+    bridges, largest = np.zeros((len(uniforms), len(taus)), np.int32), np.zeros(len(taus), np.int32)
+    for i in range(STEPS):
         for j in range(len(uniforms)):
-            u, bridge, share = uniforms[j, i], bridges[j], shares[j]
+            u = uniforms[j, i]
             for t in range(len(taus)):
-                bridge[t] += (u <= taus[t]) - share[t]
-                row[t] = max(row[t], abs(bridge[t]) * scale)
+                bridges[j, t] += (STEPS if u < taus[t] else 0) - counts[j, t]
+                largest[t] = max(largest[t], np.int32(abs(bridges[j, t])))
+        for t in range(len(taus)):
+            out[i, t] = largest[t] * (0.5 / STEPS**1.5)
+            largest[t] = 0

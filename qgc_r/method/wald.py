@@ -1,5 +1,6 @@
 """Wald(τ) and supWald, with the covariance of the pairs bootstrap."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -39,12 +40,23 @@ class Moments:
 
 def refit_pairs(sample: Sample, path: Floats, taus: Floats, resamples: list[Resample]) -> Floats:
     """The full model, whose observed fit is `path`, on each resample."""
-    data = np.empty((len(resamples), sample.m + 1, sample.n))
-    for block, picked in zip(data, resamples, strict=True):
-        block[:-1], block[-1] = picked.basis, sample.y[picked.rows]
-    guides, tolerances = np.tile(path, (len(data), 1, 1)), np.full(len(data), sample.tolerance)
-    # Repeated rows tell the band less than distinct ones.
-    return walk(data, taus, guides, tolerances, widen=1.15)
+    # A row drawn c times equals that row times c, drawn once. Hardly ever are more rows distinct than this.
+    kept = min(sample.n, math.ceil(0.633 * sample.n + 2 * math.sqrt(sample.n)))
+    counts = [np.bincount(picked.rows, minlength=sample.n) for picked in resamples]
+    kept = max(kept, *map(np.count_nonzero, counts))
+    columns, data = np.vstack([sample.basis, sample.y]), np.empty((len(resamples), sample.m + 1, kept))
+    for block, drawn in zip(data, counts, strict=True):
+        rows, weights = _merge_repeats(drawn, kept)
+        np.multiply(columns.take(rows, axis=1), weights, out=block)
+    return walk(data, taus, np.tile(path, (len(data), 1, 1)), np.full(len(data), sample.tolerance))
+
+
+def _merge_repeats(counts: Integers, size: int) -> tuple[Integers, Integers]:
+    """Rows and their weights. Some repeats stay apart, so that every resample has `size` rows."""
+    distinct = np.flatnonzero(counts)
+    apart = np.repeat(distinct, counts[distinct] - 1)[: size - len(distinct)]
+    weights = (counts - np.bincount(apart, minlength=len(counts)))[distinct]
+    return np.concatenate([distinct, apart]), np.concatenate([weights, np.ones_like(apart)])
 
 
 def pairs_moments(sample: Sample, path: Floats, taus: Floats, streams: Streams, numbers: range) -> Moments:

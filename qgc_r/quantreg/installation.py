@@ -7,6 +7,7 @@ import os
 import re
 import shutil
 import subprocess
+import sysconfig
 from pathlib import Path
 
 Version = tuple[int, ...]
@@ -44,6 +45,18 @@ def rpy2_requirements(r_version: Version) -> list[str]:
     if r_version < (4, 6):
         return ["rpy2>=3.5.17,<4"]
     return ["rpy2>=3.6.7,<4"]
+
+
+def own_libpython_first() -> dict[str, str]:
+    """The environment that a new Python needs, if any.
+
+    R puts the system's libraries on LD_LIBRARY_PATH, so a Python started from it, or after it, could
+    load the system's libpython in place of its own.
+    """
+    path, own = os.environ.get("LD_LIBRARY_PATH"), sysconfig.get_config_var("LIBDIR")
+    if not path or not sysconfig.get_config_var("Py_ENABLE_SHARED") or path.split(":")[0] == own:
+        return {}
+    return {"LD_LIBRARY_PATH": f"{own}:{path}"}
 
 
 def r_source(name: str) -> Path:

@@ -8,7 +8,6 @@ import contextlib
 import multiprocessing
 import os
 import signal
-import sysconfig
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -18,6 +17,7 @@ from typing import Any
 import loky
 
 from qgc_r.errors import SetupError
+from qgc_r.quantreg.installation import own_libpython_first
 from qgc_r.quantreg.worker import prepare_own_worker
 
 _IDLE_SECONDS = 900
@@ -48,7 +48,7 @@ class LocalPool:
                 timeout=_IDLE_SECONDS,
                 initializer=prepare_own_worker,
                 initargs=(os.getpid(),),
-                env={**_WORKER_ENVIRONMENT, **_own_library_first()},
+                env={**_WORKER_ENVIRONMENT, **own_libpython_first()},
             )
             self._size = size
         with _interrupts_held():
@@ -59,12 +59,6 @@ class LocalPool:
         executor, self._executor = self._executor, None
         if executor is not None:
             executor.shutdown(wait=True, kill_workers=True)
-
-
-def _own_library_first() -> dict[str, str]:
-    """Once R has set LD_LIBRARY_PATH, a new Python could load the system's libpython in place of its own."""
-    path, own = os.environ.get("LD_LIBRARY_PATH"), sysconfig.get_config_var("LIBDIR")
-    return {"LD_LIBRARY_PATH": f"{own}:{path}"} if path and sysconfig.get_config_var("Py_ENABLE_SHARED") else {}
 
 
 @contextlib.contextmanager

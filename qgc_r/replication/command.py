@@ -3,7 +3,6 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
-from dataclasses import replace
 
 from qgc_r.analysis.run import Run, seed_or_new
 from qgc_r.capacity import MOST_DRAWS, whole_number
@@ -102,7 +101,4 @@ def _scale(name: str, repetitions: int | None) -> Scale:
     scale = SCALES[name]
     if repetitions is None:
         return scale
-    count = whole_number("repetitions", repetitions, _FEWEST_REPETITIONS, MOST_DRAWS)
-    return replace(
-        scale, repetitions=count, wald_repetitions=max(1, count * scale.wald_repetitions // scale.repetitions)
-    )
+    return scale.with_repetitions(whole_number("repetitions", repetitions, _FEWEST_REPETITIONS, MOST_DRAWS))

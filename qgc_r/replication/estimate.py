@@ -27,12 +27,12 @@ def estimate_seconds(exhibits: tuple[str, ...], scale: Scale, runner: Runner) ->
     def size(experiments: dict[Any, Experiment]) -> float:
         return sum(0.45 + 0.55 * experiment.n / _TRIAL.n for experiment in set(experiments.values()))
 
-    lm, wald = scale.repetitions * (9 + scale.draws), scale.wald_repetitions * (5 + 1.3 * scale.wald_draws)
+    lm, wald = scale.repetitions * (9 + scale.draws), 5 + 1.3 * scale.wald_draws
     work = {
-        "table1": size(TABLE1) * (lm + wald),
-        "figure1": size(FIGURE1) * (lm + wald),
+        "table1": size(TABLE1) * (lm + scale.wald_repetitions * wald),
+        "figure1": size(FIGURE1) * (lm + scale.power_wald_repetitions * wald),
         "table5": size(TABLE5) * 2 * lm,
-        "table2": size(TABLE2) * 40 * scale.repetitions,
+        "table2": size(TABLE2) * 40 * scale.regime_repetitions,
         **{name: draw * (40 + scale.application_draws) for name, draw in _APPLICATION_DRAW.items()},
     }
     return runner.one(seconds_for_a_draw) * sum(work[name] for name in exhibits) / runner.workers

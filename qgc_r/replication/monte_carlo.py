@@ -45,15 +45,15 @@ class MonteCarlo:
         chunk = 50 if self.scale.draws == 1 else 5
         return self._repeat(lm_repetitions, experiments, arguments, self.scale.repetitions, chunk, label)
 
-    def wald(self, experiments: Sequence[Experiment], label: str) -> Outcomes:
+    def wald(self, experiments: Sequence[Experiment], count: int, label: str) -> Outcomes:
         arguments = (self.scale.wald_draws,)
-        return self._repeat(wald_repetitions, experiments, arguments, self.scale.wald_repetitions, 10, label)
+        return self._repeat(wald_repetitions, experiments, arguments, count, 10, label)
 
     def regimes(self, experiments: Sequence[Experiment], label: str) -> Outcomes:
         limits = {f"{name}_lm": draws for name, draws in self.lm_limit(1).items()}
         for name in WEIGHTINGS:
             limits[f"{name}_cusum"] = self._simulate(cusum_limit_draws, TAUS, 1, name)
-        return self._repeat(regime_repetitions, experiments, (limits,), self.scale.repetitions, 25, label)
+        return self._repeat(regime_repetitions, experiments, (limits,), self.scale.regime_repetitions, 25, label)
 
     def lm_limit(self, p: int) -> dict[str, Floats]:
         """Draws of supLM and expLM under Assumption D, by weighting."""

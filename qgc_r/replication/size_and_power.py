@@ -26,7 +26,8 @@ _RANKING = ("exp_lm", "sup_lm", "sup_wald")
 
 def table1(study: MonteCarlo) -> Exhibit:
     experiments = list(TABLE1.values())
-    lm, wald = study.lm(experiments, "Table 1, LM", singles=True), study.wald(experiments, "Table 1, Wald")
+    lm = study.lm(experiments, "Table 1, LM", singles=True)
+    wald = study.wald(experiments, study.scale.wald_repetitions, "Table 1, Wald")
     comparisons = []
     for row in printed("table1_size").itertuples():
         experiment, is_wald = TABLE1[row.n, row.panel], "wald" in row.statistic
@@ -76,7 +77,8 @@ def table5(study: MonteCarlo) -> Exhibit:
 def figure1(study: MonteCarlo) -> Exhibit:
     """The paper prints curves but no numbers, so the claim to check is their ranking."""
     experiments = list(FIGURE1.values())
-    lm, wald = study.lm(experiments, "Figure 1, LM"), study.wald(experiments, "Figure 1, Wald")
+    lm = study.lm(experiments, "Figure 1, LM")
+    wald = study.wald(experiments, study.scale.power_wald_repetitions, "Figure 1, Wald")
     comparisons = []
     for (n, scenario, gamma), experiment in FIGURE1.items():
         rates = [bootstrap_rate(lm[experiment], name) for name in ("exp", "sup")]

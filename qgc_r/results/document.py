@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 CITATION = (
-    "Mayer, A., Wied, D. and Troster, V. Quantile Granger Causality in the Presence of Instability.",
+    "Mayer, A., Wied, D. and Troster, V. Quantile Granger Causality in the Presence of Instability. arXiv:2402.09744.",
     "Koenker, R. quantreg: Quantile Regression. R package.",
 )
 
