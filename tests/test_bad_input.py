@@ -29,6 +29,8 @@ def with_value(value, dated=True):
         (with_value(1e300), {}, "too large, at 2020-01-08"),
         (with_value(np.nan, dated=False), {}, "'a' has no value at row 5"),
         (pd.concat([returns(), returns().iloc[[7]]]), {}, "2020-01-10 is repeated"),
+        (returns().assign(b=lambda f: f.b.mask(f.index == f.index[-1], 1e20)), {}, "'b' is 1e.20 in observation 299"),
+        (returns().set_axis(range(2020, 1720, -1)), {}, "runs backwards, from 2020"),
         (returns().assign(a=2.0), {}, "'a' is constant"),
         (returns().assign(b=np.arange(300) / 10), {"transform": "diff"}, "'b' is constant"),
         (returns().assign(b=np.arange(300)), {}, "'b' is an exact linear function"),

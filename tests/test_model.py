@@ -56,6 +56,7 @@ def test_a_seed_is_drawn_and_recorded():
         lambda frame: frame.iloc[::-1].set_axis(frame.index[::-1].strftime("%d/%m/%Y")),
         lambda frame: frame.iloc[::-1].set_axis(frame.index[::-1].date),
         lambda frame: frame.assign(Date=frame.index.strftime("%Y%m%d").astype(int)).iloc[::-1].reset_index(drop=True),
+        lambda frame: frame.reset_index(drop=True).assign(time=[np.nan] + [1.0] * 299, data=5000 + frame["c"].values),
         lambda frame: frame.to_period("D"),
         lambda frame: frame.tz_localize("Asia/Tokyo"),
         lambda frame: frame.astype("Float64"),

@@ -20,6 +20,7 @@ _DATE_NAME = re.compile(
     r"|yyyymm(dd)?|caldt|datadate|дата|日期|日付|날짜|일자|(.* )?(date|datum|fecha)( .*)?"
 )
 _SAMPLE_SIZE = 200
+_EARLIEST_YEAR = 1678
 
 
 @dataclass(frozen=True)
@@ -92,9 +93,6 @@ def _numbers(cells: Sequence[str], where: Locator) -> Floats | None:
     """None unless the cells are numbers. A few that are not are an error."""
     if not mostly_numbers(cells):
         return None
-    for row, cell in enumerate(cells):
-        if is_missing(cell):
-            raise InputError(f"The date is missing at {where(row)}. Add it, or delete the row.")
     return next(iter(read_column(cells, "date", where).by_mark.values()))
 
 
@@ -104,6 +102,12 @@ def _numbered_dates(
     values = _numbers(columns[j], where)
     if values is None:
         return None
+    present = values[~np.isnan(values)]
+    is_ordered = np.all(np.diff(present) >= 0) or np.all(np.diff(present) <= 0)
+    if present.min() < _EARLIEST_YEAR or (np.any(present % 1) and not is_ordered):
+        return None  # A series that happens to have a date's name.
+    if len(present) < len(values):
+        raise InputError(f"The date is missing at {where(int(np.isnan(values).argmax()))}. Add it, or delete the row.")
     if _are_years(values) and folded[j] in _YEAR_NAMES:
         for name, form in (("month", "{:.0f}-{}"), ("quarter", "{:.0f}Q{}")):
             if name in folded:
@@ -130,7 +134,7 @@ def _digits(cell: str) -> str:
 
 
 def _are_years(values: Floats) -> bool:
-    return bool(np.all(values % 1 == 0) and values.min() >= 1678 and values.max() <= 2200)
+    return bool(np.all(values % 1 == 0) and values.min() >= _EARLIEST_YEAR and values.max() <= 2200)
 
 
 def _decode(values: Floats, where: Locator) -> tuple[pd.DatetimeIndex, str] | None:
@@ -145,7 +149,7 @@ def _decode(values: Floats, where: Locator) -> tuple[pd.DatetimeIndex, str] | No
         return written([f"{v // 10000:.0f}-{v // 100 % 100:02.0f}-{v % 100:02.0f}" for v in values]), "yyyymmdd"
     if whole and low >= 1678_01 and high <= 2200_12:
         return written([f"{value // 100:.0f}-{value % 100:02.0f}" for value in values]), "yyyymm"
-    if low >= 1678 and high <= 2200:
+    if low >= _EARLIEST_YEAR and high <= 2200:
         months = np.round(values * 12)
         if np.abs(values * 12 - months).max() < 0.07:
             return written([f"{month // 12:.0f}-{month % 12 + 1:.0f}" for month in months]), "fractions of years"

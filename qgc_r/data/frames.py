@@ -73,7 +73,19 @@ def _with_dates(frame: pd.DataFrame, options: ReadOptions) -> pd.DataFrame:
     if index is None:
         index, used = _dates_in_columns(frame, where, options)
         frame = frame.iloc[:, [j for j in range(frame.shape[1]) if j not in used]]
+    if index is None:
+        _refuse_newest_first(frame.index)
     return frame if index is None else in_time_order(frame.set_axis(index), where)
+
+
+def _refuse_newest_first(index: pd.Index) -> None:
+    """Numbers are only labels here, but years that run backwards would reverse the test."""
+    is_backwards = index.dtype.kind in "iuf" and index.is_monotonic_decreasing and index[0] > index[-1]
+    if is_backwards and (index[-1] >= 1000 or is_date_name(str(index.name))):
+        raise InputError(
+            f"The index runs backwards, from {index[0]} to {index[-1]}. If it is time, call sort_index(); "
+            "if the rows are in time order already, call reset_index(drop=True)."
+        )
 
 
 def _typed_dates(values: pd.Index, where: Locator) -> pd.DatetimeIndex | None:

@@ -51,7 +51,8 @@ def in_time_order(frame: pd.DataFrame, where: Locator) -> pd.DataFrame:
         first = int((index == index[again]).argmax())
         raise InputError(
             f"The date {place(index, again)} is repeated ({where(first)} and {where(again)}). Keep one row "
-            "for each date; series that are stacked on each other need a column each."
+            "for each date; series that are stacked on each other need a column each. If these are not "
+            "the rows' dates, drop their column or give --date-column none."
         )
     days = index.tz_localize(None).normalize()
     index = (index if days.has_duplicates else days).rename("date")

@@ -10,6 +10,7 @@ from qgc_r.errors import InputError
 
 # R's own threshold for a dependent column, relative to the column's length.
 COLLINEAR = 1e-7
+_SWAMPING = 1e4
 
 
 @dataclass(frozen=True)
@@ -108,6 +109,7 @@ def standardise(design: Design) -> Sample:
         raise InputError(f"{design.y_name!r} is constant over the sample, so there is nothing to predict.")
     centre = float(np.median(design.y))
     scale = float(np.abs(design.y - centre).mean())
+    _refuse_swamping_outlier(design, centre, scale)
     basis, triangle = _orthogonalise(design.columns, design.column_names)
     y = (design.y - centre) / scale
     _refuse_exact_fit(y, basis[: design.k], design.y_name)
@@ -146,6 +148,17 @@ def _partners(loadings: Floats, names: Sequence[str]) -> str:
     unit = loadings / np.linalg.norm(loadings, axis=1, keepdims=True)
     shares = np.abs(np.linalg.solve(unit[:-1].T, unit[-1]))
     return ", ".join(repr(names[j]) for j in np.flatnonzero(shares > 1e-5 * shares.max()).tolist())
+
+
+def _refuse_swamping_outlier(design: Design, centre: float, scale: float) -> None:
+    """The size of a zero residual follows the mean deviation, so one absurd value would blur all others."""
+    deviations = np.abs(design.y - centre)
+    if scale > _SWAMPING * np.median(deviations[deviations > 1e-13 * abs(centre)]):
+        row = int(deviations.argmax())
+        raise InputError(
+            f"{design.y_name!r} is {design.y[row]:g} in observation {row + 1:,}, so far from its other values that "
+            "they cannot be fitted accurately beside it. Correct it, or write NA if it is a code for missing."
+        )
 
 
 def _refuse_exact_fit(y: Floats, controls: Floats, name: str) -> None:
