@@ -1,8 +1,7 @@
 """`scan`: many pairs, lag orders and quantile ranges in one call."""
 
 import contextlib
-import numbers
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import replace
 from typing import Any
@@ -13,18 +12,18 @@ import pandas as pd
 from qgc_r.analysis.null_draws import INFERENCES
 from qgc_r.analysis.run import Run, checked_draws, checked_level, seed_or_new
 from qgc_r.analysis.scan_cell import Cell, CellOutcome, CellTests
-from qgc_r.analysis.specification import lag_arguments, name_list
-from qgc_r.arrays import Floats
+from qgc_r.analysis.scan_plan import lag_orders, named_series, quantile_ranges, series_pairs
+from qgc_r.analysis.specification import name_list
 from qgc_r.capacity import MOST_QUANTILES, MOST_SCAN_CELLS, require_within
 from qgc_r.checkpoint import Checkpoint
 from qgc_r.data.calendars import Bound, bound_text
-from qgc_r.data.frames import as_frame, holds_numbers
+from qgc_r.data.frames import as_frame
 from qgc_r.data.lags import Lags
-from qgc_r.data.names import Origin, UnknownName, resolve
+from qgc_r.data.names import Origin
 from qgc_r.data.prepare import hash_frame, require_preparation, select
 from qgc_r.errors import ComputationError, InputError, WorkersLost, require_choice
 from qgc_r.files import PathLike
-from qgc_r.method.grid import DEFAULT_QUANTILES, grid_label, quantile_grid
+from qgc_r.method.grid import DEFAULT_QUANTILES, grid_label
 from qgc_r.method.pvalues import benjamini_hochberg, holm
 from qgc_r.model import Names, QuantileGranger
 from qgc_r.quantreg.runner import Runner
@@ -83,10 +82,10 @@ def scan(
     require_choice("inference", inference, INFERENCES)
     require_preparation(calendar, transform, volatility)
     frame, runner, level = as_frame(data), Runner(workers, executor, progress), checked_level(level)
-    ranges = _ranges(quantiles)
+    ranges = quantile_ranges(quantiles)
     tests = CellTests(ranges, inference, checked_draws(draws, np.unique(np.concatenate(ranges))), bool(wald))
     require_within(len(tests.taus), MOST_QUANTILES, "quantiles", "Use a coarser grid.")
-    orders, other_lags = _orders(lags, max_lags, effect_lags, control_lags)
+    orders, other_lags = lag_orders(lags, max_lags, effect_lags, control_lags)
     model: dict[str, Any] = {
         "controls": name_list(controls),
         "exog": name_list(exog),
@@ -97,8 +96,8 @@ def scan(
         "transform": transform,
         "volatility": volatility,
     }
-    causes, effects = _named_series(frame, cause, effect, (*model["controls"], *model["exog"]))
-    pairs = _pairs(frame, causes, effects, both_directions)
+    causes, effects = named_series(frame, cause, effect, (*model["controls"], *model["exog"]))
+    pairs = series_pairs(frame, causes, effects, both_directions)
     require_within(len(pairs) * len(orders), MOST_SCAN_CELLS, "tests", "Name fewer causes, effects or lag orders.")
     cells = [Cell(*pair, order) for pair in pairs for order in orders]
     settings = {
@@ -145,56 +144,6 @@ def scan_hash(frame: pd.DataFrame, settings: Any) -> str:
         with contextlib.suppress(InputError):
             columns.append(select(frame, [name]))
     return hash_frame(pd.concat(columns, axis=1) if columns else frame.iloc[:, :0])
-
-
-def _ranges(quantiles: Any) -> tuple[Floats, ...]:
-    is_list = isinstance(quantiles, list | tuple) and not all(isinstance(q, numbers.Real) for q in quantiles)
-    grids = [quantile_grid(entry) for entry in (quantiles if is_list else [quantiles])]
-    return tuple({grid.tobytes(): grid for grid in grids}.values())
-
-
-def _orders(lags: Any, max_lags: Any, effect_lags: Any, control_lags: Any) -> tuple[list[Any], dict[str, Any]]:
-    """Checked once here, so that a bad setting is an error and not a table of failures."""
-    given = list(lags) if isinstance(lags, Iterable) and not isinstance(lags, str) else [lags]
-    if not given:
-        raise InputError("The list of lag orders is empty. Give at least one.")
-    is_chosen = any(isinstance(entry, str) for entry in given)
-    orders = []
-    for entry in given:
-        checked = lag_arguments(
-            entry, max_lags if isinstance(entry, str) == is_chosen else None, effect_lags, control_lags
-        )
-        orders.append(int(entry) if isinstance(entry, int | float | np.number) else checked["lags"])
-    return list(dict.fromkeys(orders)), {name: checked[name] for name in ("effect_lags", "control_lags")}
-
-
-def _label(frame: pd.DataFrame, name: str) -> str:
-    """A misspelt name stops the scan; a series that cannot be read only fails its own rows."""
-    try:
-        return resolve(frame, name)
-    except UnknownName:
-        raise
-    except InputError:
-        return name
-
-
-def _named_series(
-    frame: pd.DataFrame, cause: Names | None, effect: Names | None, conditioning: tuple[str, ...]
-) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    taken = {resolve(frame, name) for name in conditioning}
-    numeric = [label for label, column in frame.items() if holds_numbers(column)]
-    every = tuple(label for label in (*numeric, *Origin.of(frame).damaged) if label not in taken)
-    return name_list(cause) or every, name_list(effect) or every
-
-
-def _pairs(frame: pd.DataFrame, causes: Sequence[str], effects: Sequence[str], both: bool) -> list[tuple[str, str]]:
-    require_within(len(causes) * len(effects), 2 * MOST_SCAN_CELLS, "pairs", "Name fewer causes or effects.")
-    label = {name: _label(frame, name) for name in (*causes, *effects)}
-    pairs = [(a, b) for a in causes for b in effects if label[a] != label[b]]
-    pairs += [(b, a) for a, b in pairs] if both else []
-    if not pairs:
-        raise InputError("A scan needs at least two different series.")
-    return list({(label[a], label[b]): (a, b) for a, b in pairs}.values())
 
 
 def _each(outcome_of: Callable[[Cell], CellOutcome], cells: list[Cell], runner: Runner) -> list[CellOutcome]:

@@ -2,13 +2,15 @@
 
 import os
 import signal
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 
 import pytest
 from distributed import Client, LocalCluster
 from helpers import COARSE, model_of, quick, returns, wait_until
 
 import qgc_r as qgc
+from qgc_r.quantreg.runner import Runner
+from qgc_r.quantreg.worker import Outcome
 
 
 @pytest.fixture(scope="module")
@@ -51,3 +53,19 @@ def test_workers_with_other_software_are_reported(client):
     with pytest.warns(qgc.QgcWarning, match="workers differ: quantreg 5.0 and"):
         result = quick(model_of(), draws=2000, executor=client)
     assert len(result.record.other_environments) == 1
+
+
+def test_a_batch_that_an_executor_never_finishes_is_sent_again(monkeypatch):
+    monkeypatch.setenv("QGC_BATCH_TIMEOUT", "0.3")
+
+    class HangsOnce(Executor):
+        tries = 0
+
+        def submit(self, function, *arguments):
+            self.tries += 1
+            future = Future()
+            if self.tries > 1:
+                future.set_result(Outcome("done"))
+            return future
+
+    assert Runner(executor=HangsOnce()).one(str) == "done"

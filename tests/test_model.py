@@ -112,6 +112,7 @@ def test_cusum_tells_unstable_from_constant():
     (lm_constant, constant), (lm_changing, changing) = both("C"), both("A")
     assert lm_constant == lm_changing == 0.01
     assert constant.exp_cusum.pvalue > 0.05 and "constant effect" in constant.summary()
+    assert changing.by_date.set_index("date")["exp_cusum"].idxmax() == int(changing.peak)
     assert changing.exp_cusum.pvalue == changing.sup_cusum.pvalue == 0.001 and abs(int(changing.peak) - 400) < 30
 
 

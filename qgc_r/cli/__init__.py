@@ -10,7 +10,7 @@ from typing import Any
 
 from qgc_r.errors import InputError, QgcError, QgcWarning
 
-DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from dataclasses import dataclass
+from types import SimpleNamespace
 from typing import Any, TypeVar
 
 from tqdm import tqdm
@@ -48,6 +49,8 @@ class Runner:
         self.progress = progress
         self.environments: list[Environment] = []
         self.cancelled = threading.Event()
+        # Shared by the parts of a call: one that waits in a cluster's queue behind another is not hung.
+        self.activity = SimpleNamespace(finished=0)
 
     def without_progress(self) -> "Runner":
         """For a part of this call: the same workers and the same cancellation, with its own reports."""
@@ -141,8 +144,10 @@ class _Dispatch:
                 if self.runner.cancelled.is_set():
                     raise CancelledError
                 self._fill_window()
+                before = self.runner.activity.finished
                 done, _ = wait(self.running, timeout=_TICK_SECONDS, return_when=FIRST_COMPLETED)
-                silence = 0.0 if done else silence + _TICK_SECONDS
+                self.runner.activity.finished += len(done)
+                silence = silence + _TICK_SECONDS if self.runner.activity.finished == before else 0.0
                 lost = {future: reason for future in done if (reason := _loss(future))}
                 for future in done - lost.keys():
                     finished(self.running.pop(future), future.result())

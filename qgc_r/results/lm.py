@@ -72,7 +72,7 @@ class LMResult(ModelResult):
     def _findings(self) -> list[str]:
         level, rejects = percent(self.level), self.exp_lm.rejects(self.level)
         evidence = f"(expLM, p = {probability(self.exp_lm.pvalue)})"
-        claim = f"{self.sample.cause} help{'s' * (len(self.sample.causes) == 1)} to predict {self.sample.effect}"
+        claim = self._causality()
         findings = [
             f"The null is rejected at {level} {evidence}: {claim}, at some quantiles and in some period."
             if rejects

@@ -37,6 +37,10 @@ class ModelResult(Result):
         taus = list(map(tau_text, self.quantiles))
         return f"τ = {', '.join(taus)}" if len(taus) < 6 else f"{len(taus)} quantiles from {taus[0]} to {taus[-1]}"
 
+    def _causality(self) -> str:
+        verb = "help" if len(self.sample.causes) > 1 else "helps"
+        return f"{self.sample.cause} {verb} to predict {self.sample.effect}"
+
     def _no_causality(self) -> str:
         verb = "do" if len(self.sample.causes) > 1 else "does"
         return f"{self.sample.cause} {verb} not help to predict {self.sample.effect}"

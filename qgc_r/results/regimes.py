@@ -152,7 +152,7 @@ class RegimesResult(ModelResult):
     def _findings(self) -> list[str]:
         place = self.sample.place
         causal = [f"from {place(r.start)} to {place(r.end)}" for r in self.regimes if r.verdict == CAUSAL]
-        claim = f"{self.sample.cause} help{'s' * (len(self.sample.causes) == 1)} to predict {self.sample.effect}"
+        claim = self._causality()
         findings = [
             f"{place(regime.start)} to {place(regime.end)} is inconclusive. {regime.reason}"
             for regime in self.regimes

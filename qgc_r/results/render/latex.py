@@ -7,6 +7,8 @@ from qgc_r.results.document import Table
 from qgc_r.results.render.plain import printable
 
 _ROWS_PER_PAGE = 40
+# By the table's width in characters.
+_SIZES = ((100, r"\scriptsize\setlength{\tabcolsep}{2pt}"), (75, r"\footnotesize\setlength{\tabcolsep}{3pt}"), (0, ""))
 _GREEK = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi o pi rho varsigma sigma tau"
 _COMMANDS = {
     **{character: "\\" + character for character in "&%$#_{}"},
@@ -58,8 +60,9 @@ def _float(table: Table, start: int) -> str:
     width = sum(max(map(len, column)) + 2 for column in zip(table.columns, *rows, strict=True))
     lines = [
         r"\begin{table}[htbp]",
-        r"\centering" + (r"\footnotesize\setlength{\tabcolsep}{3pt}" if width > 75 else ""),
+        r"\centering" + next(size for least, size in _SIZES if width >= least),
         rf"\caption{{{escape(table.title)}{' (continued)' if start else ''}}}",
+        r"\makebox[\linewidth]{%",  # A table that is still too wide spreads into both margins.
         rf"\begin{{tabular}}{{{alignment}}}",
         r"\toprule",
         *_group_lines(table),
@@ -67,7 +70,7 @@ def _float(table: Table, start: int) -> str:
         r"\midrule",
         *map(_row, rows),
         r"\bottomrule",
-        r"\end{tabular}",
+        r"\end{tabular}}",
     ]
     if table.note:
         lines.append(rf"\par\smallskip\parbox{{0.9\linewidth}}{{\footnotesize {escape(table.note)}}}")

@@ -8,13 +8,13 @@ from qgc_r.results.document import CITATION, Document, Table
 
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 2rem auto;
-  max-width: 56rem; padding: 0 1rem; overflow-wrap: anywhere; }
+  max-width: 70rem; padding: 0 1rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.6rem; } h2 { font-size: 1.2rem; margin-top: 2.2rem; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; }
 dt { font-weight: 600; } dd { margin: 0; }
 .table { overflow-x: auto; margin: 1.4rem 0; }
 table { border-collapse: collapse; border-block: 2px solid; font-variant-numeric: tabular-nums; }
-th { border-bottom: 1px solid; } th, td { padding: .2rem .7rem; white-space: nowrap; }
+th { border-bottom: 1px solid; } th, td { padding: .2rem .5rem; white-space: nowrap; }
 .title { font-weight: 600; margin: 0 0 .3rem; } .note { color: #555; font-size: .88rem; margin: .3rem 0; }
 .finding { border-left: 4px solid #333; padding: .3rem .8rem; background: #f4f4f4; }
 .warning { border-left: 4px solid #b45309; padding: .3rem .8rem; background: #fff7ed; }
