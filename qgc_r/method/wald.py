@@ -43,7 +43,7 @@ def refit_pairs(sample: Sample, path: Floats, taus: Floats, resamples: list[Resa
     # A row drawn c times equals that row times c, drawn once. Hardly ever are more rows distinct than this.
     kept = min(sample.n, math.ceil(0.633 * sample.n + 2 * math.sqrt(sample.n)))
     counts = [np.bincount(picked.rows, minlength=sample.n) for picked in resamples]
-    kept = max(kept, *map(np.count_nonzero, counts))
+    kept = max(kept, *(int(np.count_nonzero(drawn)) for drawn in counts))
     columns, data = np.vstack([sample.basis, sample.y]), np.empty((len(resamples), sample.m + 1, kept))
     for block, drawn in zip(data, counts, strict=True):
         rows, weights = _merge_repeats(drawn, kept)
