@@ -9,7 +9,7 @@ import pandas as pd
 
 from qgc_r.errors import require_choice
 from qgc_r.results.base import Panel, Result
-from qgc_r.results.document import Document, Table, number
+from qgc_r.results.document import Document, Table, number, probability
 from qgc_r.results.regimes import RegimesResult
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class Exhibit:
 
     def table(self) -> Table:
         def shown(value: Any) -> str:
-            return value if isinstance(value, str) else number(value)
+            return value if isinstance(value, str) else probability(value) if value else number(value)
 
         keys = list(self.comparisons[0].cell)
         rows = [
@@ -59,7 +59,7 @@ class Exhibit:
         from qgc_r.replication import plots
 
         if self.name == "figure2":
-            return [Panel(result.sample.direction, result.plot, 2.9) for result in self.regimes]
+            return [Panel(result.sample.direction, result.plot, 2.6) for result in self.regimes]
         if self.name == "figure1":
             cases = self.to_frame().groupby(["n", "scenario"], sort=False)
             return [Panel(f"{key}", partial(plots.plot_power, frame), 2.6) for key, frame in cases]
@@ -98,7 +98,7 @@ class ReplicationResult(Result):
         return [panel for exhibit in self.exhibits for panel in exhibit.panels()]
 
     def _figures(self) -> list[tuple[list[Panel], int]]:
-        return [(exhibit.panels(), {"figure1": 3, "figure2": 2}.get(exhibit.name, 1)) for exhibit in self.exhibits]
+        return [(exhibit.panels(), 3 if exhibit.name == "figure1" else 1) for exhibit in self.exhibits]
 
     def _paper_tables(self) -> list[Table]:
         return [exhibit.table() for exhibit in self.exhibits]
