@@ -17,6 +17,7 @@ import tempfile
 import threading
 import time
 import warnings
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -31,8 +32,10 @@ from studies import TIED, tied_frame
 
 import qgc_r as qgc
 from qgc_r.method.bootstrap import bootstrap_draws, null_model
+from qgc_r.method.fits import fit_sample
 from qgc_r.method.grid import DEFAULT_QUANTILES, quantile_grid
 from qgc_r.method.streams import Streams
+from qgc_r.method.wald import pairs_moments
 from qgc_r.quantreg.installation import r_source
 from qgc_r.quantreg.runner import Runner
 from qgc_r.replication.application import PREPARATION
@@ -181,25 +184,29 @@ def interrupt(frame: pd.DataFrame) -> None:
             print_row([delay, seconds(process.wait), process.returncode])
 
 
-def _profile_in_worker(model: qgc.QuantileGranger) -> list[float]:
+def _profile_in_worker(model: qgc.QuantileGranger, kind: str) -> list[float]:
     problem: Any = model._source
-    taus = quantile_grid(DEFAULT_QUANTILES)
-    run = partial(bootstrap_draws, null_model(problem.design, problem.sample, taus), taus, Streams(1), range(100))
-    run()
+    design, sample, taus = problem.design, problem.sample, quantile_grid(DEFAULT_QUANTILES)
+    run: Callable[..., Any]
+    if kind == "bootstrap":
+        run = partial(bootstrap_draws, null_model(design, sample, taus), taus, Streams(1))
+    else:
+        run = partial(pairs_moments, sample, fit_sample(design, sample, taus, sample.m).coefficients, taus, Streams(1))
+    run(range(10))
     profiler = cProfile.Profile()
-    profiler.runcall(run)
+    profiler.runcall(run, range(100))
     timings = pstats.Stats(profiler).get_stats_profile()
-    spent = {name: entry.cumtime for name, entry in timings.func_profiles.items()}
+    spent = defaultdict(float, {name: entry.cumtime for name, entry in timings.func_profiles.items()})
     parts = [spent["solve"], spent["shrink"] + spent["accept"], spent["fitted_scores"] + spent["combined"]]
-    return [10 * part for part in (*parts, spent["bootstrap_draws"] - sum(parts))]
+    return [10 * part for part in (*parts, timings.total_tt - sum(parts))]
 
 
 def profile(frame: pd.DataFrame) -> None:
-    print_table(["ms a draw", "inside R", "shrinking and checking", "detectors", "the rest"])
-    for lags in (1, 9):
-        print_row(
-            [f"{lags} lags", *(f"{part:.1f}" for part in Runner().one(_profile_in_worker, model_of(frame, lags)))]
-        )
+    print_table(["ms a draw", "lags", "inside R", "shrinking and checking", "detectors", "the rest"])
+    for kind in ("bootstrap", "pairs"):
+        for lags in (1, 9):
+            parts = Runner().one(_profile_in_worker, model_of(frame, lags), kind)
+            print_row([kind, lags, *(f"{part:.1f}" for part in parts)])
 
 
 def main() -> None:

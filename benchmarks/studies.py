@@ -54,7 +54,7 @@ def after_lag_choice(seed: int, executor: Executor, criterion: str) -> list[bool
 def lags(share: float) -> None:
     print_table(["criterion", "samples", "expLM", "supLM", "true order chosen"])
     for criterion in ("bic", "aic"):
-        count = round(share * 500)
+        count = round(share * 1500)
         print_row([criterion, count, *repeat(after_lag_choice, count, criterion).mean(axis=0)])
 
 

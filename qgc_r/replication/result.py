@@ -59,7 +59,7 @@ class Exhibit:
         from qgc_r.replication import plots
 
         if self.name == "figure2":
-            return [Panel(result.sample.direction, result.plot, 2.6) for result in self.regimes]
+            return [Panel(result.sample.direction, result.plot) for result in self.regimes]
         if self.name == "figure1":
             cases = self.to_frame().groupby(["n", "scenario"], sort=False)
             return [Panel(f"{key}", partial(plots.plot_power, frame), 2.6) for key, frame in cases]

@@ -1,0 +1,70 @@
+"""The docs' code runs as printed."""
+
+import os
+import re
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from helpers import ROOT, rscript
+
+from qgc_r.cli.arguments import build_parser
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ACTIVATED = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize("way", [0, 1], ids=["command line", "reticulate"])
+def test_r_gets_a_data_frame(tmp_path, way):
+    (tmp_path / "page.R").write_text(blocks("docs/r.md", "r")[way])
+    check = 'source("page.R"); cat("\\n", class(tests), sprintf("%.6f", tests$stat))'
+    assert rscript(check, tmp_path, env=ACTIVATED).split()[-3:] == ["data.frame", "0.863986", "2.988958"]
+
+
+@pytest.mark.parametrize(
+    ("page", "made"), [("docs/tutorial.md", "table.tex"), ("docs/cli.md", "for-r/r/observed_lm.csv")]
+)
+def test_shell_examples(cli, page, made):
+    for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
+        if not line.startswith("qgc"):
+            subprocess.run(line, shell=True, check=True, capture_output=True)
+            continue
+        command, _, target = line.partition(" > ")
+        done = cli(shlex.split(command)[1:])
+        assert done.status == 0, done.err
+        if target:
+            Path(target).write_text(done.out)
+    assert Path(made).stat().st_size > 100
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_python_examples(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    names = {}
+    exec("\n".join(blocks(page, "python")), names)
+    assert names["result"].exp_lm.pvalue < 0.05
+
+
+def test_every_option_is_in_the_reference():
+    commands = next(action.choices for action in build_parser()._actions if action.dest == "command")
+    options = {
+        action.option_strings[0] for parser in commands.values() for action in parser._actions if action.option_strings
+    }
+    reference = (ROOT / "docs" / "cli.md").read_text()
+    assert {name for name in {*commands, *options} - {"-h"} if f"`{name}" not in reference} == set()
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https)([^)#]*)#?([^)]*)\)", page.read_text()):
+        linked = page.parent / target if target else page
+        assert linked.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
