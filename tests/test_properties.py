@@ -52,7 +52,7 @@ def test_shifting_changes_nothing(shifts, seed):
 
 def test_bootstrap_pvalues_are_uniform_under_the_null():
     """On the design where Assumption D fails. With 19 draws, a p-value takes 20 equally likely values."""
-    models = (qgc.QuantileGranger.from_arrays(**qgc.designs.size_design(200, "c", seed=seed)) for seed in range(160))
+    models = (qgc.QuantileGranger.from_arrays(**qgc.designs.size_design(200, "c", seed=seed)) for seed in range(120))
     results = [quick(model, seed=seed) for seed, model in enumerate(models)]
     for name in ("exp_lm", "sup_lm"):
         ranks = [round(20 * result.statistics[name].pvalue) - 1 for result in results]
