@@ -1,4 +1,5 @@
 import io
+import signal
 import sys
 from dataclasses import dataclass
 
@@ -11,6 +12,8 @@ import qgc_r as qgc
 from qgc_r.cli import main
 
 matplotlib.use("Agg")
+# A shell starts background jobs with Ctrl-C ignored, which the tests of interruption would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=40)
 settings.load_profile("seeded")
 
