@@ -1,9 +1,13 @@
 """What the benchmarks share."""
 
 import argparse
+import hashlib
+import os
 import platform
+import warnings
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Executor, Future
+from pathlib import Path
 from typing import Any
 
 import loky
@@ -37,17 +41,36 @@ def machine(result: qgc.Result) -> str:
     return f"{platform.processor() or platform.machine()}, {loky.cpu_count()} cores; {versions}"
 
 
-def _in_this_process(repetition: Callable[..., Any], seed: int, settings: tuple[Any, ...]) -> Any:
-    import warnings
+class _Inline(Executor):
+    """Runs each task at once, in the caller's thread."""
 
+    def submit(self, function: Callable[..., Any], /, *arguments: Any, **_: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+        future.set_result(function(*arguments))
+        return future
+
+
+def _in_this_process(repetition: Callable[..., Any], seed: int, settings: tuple[Any, ...]) -> Any:
     warnings.simplefilter("ignore", qgc.QgcWarning)
-    with ThreadPoolExecutor(1) as executor:
-        return repetition(seed, executor, *settings)
+    return repetition(seed, _Inline(), *settings)
 
 
 def repeat(repetition: Callable[..., Any], count: int, *settings: Any) -> np.ndarray:
-    """`repetition(seed, executor, *settings)` for seeds 0, 1, …, spread over the cores, each with its own R."""
+    """`repetition(seed, executor, *settings)` for seeds 0, 1, …, spread over the cores, each with its own R.
+
+    If QGC_BENCHMARK_CACHE names a folder, finished rows are kept there, and a second run resumes from them.
+    """
+    folder = os.environ.get("QGC_BENCHMARK_CACHE")
+    kept = folder and Path(
+        folder, hashlib.sha256(repr((repetition.__name__, count, settings)).encode()).hexdigest() + ".npy"
+    )
+    if kept and kept.exists():
+        return np.asarray(np.load(kept))
     pool = loky.get_reusable_executor(env={"OPENBLAS_NUM_THREADS": "1"}, timeout=300)
-    return np.array(
+    values = np.array(
         list(pool.map(_in_this_process, [repetition] * count, range(count), [settings] * count, chunksize=10))
     )
+    if kept:
+        kept.parent.mkdir(parents=True, exist_ok=True)
+        np.save(kept, values)
+    return values

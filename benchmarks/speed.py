@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. Prints the tables of docs/performance.md.
 
-python benchmarks/speed.py [--data FOLDER] [--only draws,ties,workers,scaling,second,interrupt,million,profile]
+python benchmarks/speed.py [--data FOLDER] [--only draws,ties,workers,scaling,second,check,interrupt,million,profile]
 
 FOLDER holds wti.csv and nik.csv. Without it, simulated returns of the same length stand in.
 """
@@ -85,7 +85,7 @@ def plain_r(frame: pd.DataFrame, lags: int, draws: int, kind: str) -> float:
 def against_plain_r(name: str, frame: pd.DataFrame, lags: int, kind: str, draws: int, rounds: int = ROUNDS) -> None:
     """Our side is the whole call over its draws; plain R's is the loop alone."""
     model = model_of(frame, lags)
-    call = partial(model.test if kind == "bootstrap" else model.wald, seed=1, workers=1)
+    call = partial(model.test if kind == "bootstrap" else model.wald, seed=1, workers=1, robust_check=False)
     call(draws=20)
     ours, theirs = in_turn(
         lambda: seconds(partial(call, draws=draws)) / draws, partial(plain_r, frame, lags, 4, kind), rounds=rounds
@@ -164,10 +164,27 @@ def second(frame: pd.DataFrame) -> None:
     """Each second call has a new seed, so nothing is remembered from the first."""
     print_table(["lags", "bootstrap (s)", "second asymptotic", "second adjusted"])
     for lags in (1, 9):
-        test = model_of(frame, lags).test
+        test = partial(model_of(frame, lags).test, robust_check=False)
         bootstrap = warm(test, draws=999)
         calls = [partial(seconds, partial(test, inference=name)) for name in ("asymptotic", "adjusted")]
         print_row([lags, bootstrap, *(f"{taken / bootstrap:.1%}" for taken in in_turn(*calls, rounds=5))])
+
+
+def check(frame: pd.DataFrame) -> None:
+    """What the robust check adds. A given block brings in the shifts, as persistent series do."""
+    print_table(["the check beside", "without it (s)", "adds", "with shifts"])
+    cases = [("bootstrap", frame, 1), ("bootstrap", frame, 9)]
+    cases += [("adjusted", longer(frame, rows), 1) for rows in (100_000, 1_000_000)]
+    for inference, data, lags in cases:
+        test = partial(model_of(data, lags).test, inference=inference, seed=1)
+        variants: tuple[dict[str, Any], ...] = ({"robust_check": False}, {}, {"block": 20})
+        alone, *checked = in_turn(
+            *(partial(seconds, partial(test, **options)) for options in variants),
+            rounds=1 if len(data) > 1e5 else ROUNDS,
+        )
+        print_row(
+            [f"{inference}, {len(data):,} rows, {lags} lags", alone, *(f"{taken / alone - 1:.0%}" for taken in checked)]
+        )
 
 
 def interrupt(frame: pd.DataFrame) -> None:
@@ -191,7 +208,9 @@ def _profile_in_worker(model: qgc.QuantileGranger, kind: str) -> list[float]:
     if kind == "bootstrap":
         run = partial(bootstrap_draws, null_model(design, sample, taus), taus, Streams(1))
     else:
-        run = partial(pairs_moments, sample, fit_sample(design, sample, taus, sample.m).coefficients, taus, Streams(1))
+        run = partial(
+            pairs_moments, sample, fit_sample(design, sample, taus, sample.m).coefficients, taus, 1, Streams(1)
+        )
     run(range(10))
     profiler = cProfile.Profile()
     profiler.runcall(run, range(100))
@@ -210,7 +229,9 @@ def profile(frame: pd.DataFrame) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (draws, ties, profile, workers, second, scaling, interrupt, million)}
+    parts = {
+        part.__name__: part for part in (draws, ties, profile, workers, second, check, scaling, interrupt, million)
+    }
     given = arguments(__doc__, data=None, only=",".join(parts))
     warnings.simplefilter("ignore", qgc.QgcWarning)
     frame = load(given.data)

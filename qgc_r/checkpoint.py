@@ -8,7 +8,9 @@ from typing import Any
 from qgc_r.errors import InputError
 from qgc_r.files import PathLike, make_folder, write_whole
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+# Format 2 only adds fields to the pieces, and their defaults are the migration.
+_READABLE = (1, FORMAT_VERSION)
 _MANIFEST = "checkpoint.json"
 
 
@@ -29,7 +31,7 @@ class Checkpoint:
             write_whole(manifest, json.dumps({"format_version": FORMAT_VERSION, "seed": seed, **identity}))
             return
         stored = self._read(manifest)
-        if stored.get("format_version") != FORMAT_VERSION:
+        if stored.get("format_version") not in _READABLE:
             raise InputError(f"The checkpoint in {folder} is of a later format. Upgrade qgc-r, or use a new folder.")
         wanted = {**identity, "seed": seed} if seed_was_given else identity
         if differing := [name for name, value in wanted.items() if stored.get(name) != value]:

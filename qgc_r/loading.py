@@ -44,7 +44,7 @@ def load(path: PathLike) -> Result:
         raise InputError(f"{path} is not a qgc result: it has no format version. Give one saved with --format json.")
     if plain["format_version"] > FORMAT_VERSION:
         raise InputError(f"{path} has format {plain['format_version']}, later than this release reads. Upgrade qgc-r.")
-    try:
+    try:  # Format 2 only adds fields to format 1; their defaults are the migration.
         return from_plain(plain, _KINDS[plain["kind"]])
     except (BaseValidationError, KeyError, TypeError):
         raise InputError(f"{path} is damaged: parts of the result are missing or altered. Save it again.") from None

@@ -5,20 +5,21 @@ from concurrent.futures import Executor
 from typing import Any
 
 from qgc_r.analysis.lag_choice import choose_order
-from qgc_r.analysis.lm_test import lm_test
-from qgc_r.analysis.null_draws import INFERENCES
+from qgc_r.analysis.lm_test import lm_test, wald_test
 from qgc_r.analysis.problem import Problem, problem_from_arrays
-from qgc_r.analysis.regime_search import RegimeSettings, find_regimes
-from qgc_r.analysis.run import Run, checked_draws, checked_level, seed_or_new
+from qgc_r.analysis.regime_search import find_regimes
+from qgc_r.analysis.run import Run, seed_or_new
+from qgc_r.analysis.segments import SearchOptions
+from qgc_r.analysis.settings import Settings, checked_level
 from qgc_r.analysis.specification import LaggedModel, Specification, lag_arguments, name_list
 from qgc_r.analysis.stability_tests import correlation_test, cusum_test
-from qgc_r.analysis.wald_test import wald_test
 from qgc_r.arrays import Floats
 from qgc_r.capacity import whole_number
 from qgc_r.data.calendars import Bound, bound_text
 from qgc_r.data.frames import as_frame
 from qgc_r.data.lags import Lags
 from qgc_r.errors import InputError, require_choice
+from qgc_r.inference.base import WEIGHTINGS
 from qgc_r.method.grid import DEFAULT_QUANTILES, Quantiles, quantile_grid
 from qgc_r.quantreg.runner import Runner
 from qgc_r.results.lm import LMResult
@@ -125,6 +126,8 @@ class QuantileGranger:
         seed: int | None = None,
         level: float = 0.05,
         wald: bool = False,
+        block: int | None = None,
+        robust_check: bool = True,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: bool = False,
@@ -139,41 +142,50 @@ class QuantileGranger:
         quantiles
             A tuple (low, high) is a range in steps of 0.01; a list or a number is taken as it is.
         inference
-            "bootstrap" (Algorithm 1), "adjusted" (no refits) or "asymptotic" (needs Assumption D).
+            "bootstrap" (Algorithm 1), "adjusted" (no refits) and "asymptotic" (needs Assumption D) are the
+            paper's. "robust" is ours, and allows for persistence, changing volatility and ties.
         draws, seed
             The same seed gives the same bits with any workers. Without one, one is drawn and recorded.
         level
             For the decision in the summary.
         wald
             Also run `wald`, with the same draws and seed.
+        block
+            The rows in a block of the robust test. By default it is chosen from the data.
+        robust_check
+            Run the robust test beside the paper's, as `result.robust`, and warn if it does not confirm a finding.
         workers, executor
             How many local R processes (all cores by default), or any `concurrent.futures.Executor`.
         progress
             Show a progress bar on standard error.
         """
-        require_choice("inference", inference, INFERENCES)
-        run, taus = Run(Runner(workers, executor, progress), seed_or_new(seed)), quantile_grid(quantiles)
-        draws, level = checked_draws(draws, taus), checked_level(level)
-        return lm_test(run, self._problem(run, taus), taus, inference, draws, level, bool(wald))
+        settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
+        run = Run(Runner(workers, executor, progress), seed_or_new(seed))
+        return lm_test(run, self._problem(run, settings.taus), settings, bool(wald))
 
     def wald(
         self,
         quantiles: Quantiles = DEFAULT_QUANTILES,
         *,
+        inference: str = "bootstrap",
         draws: int = 499,
         seed: int | None = None,
         level: float = 0.05,
+        block: int | None = None,
+        robust_check: bool = True,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: bool = False,
     ) -> WaldResult:
         """Wald(τ) = γ̂(τ)'V(τ)⁻¹γ̂(τ) and its maximum, with V from the pairs bootstrap; and γ̂(τ) itself.
 
-        It takes γ as constant in time. The arguments are those of `test`.
+        It takes γ as constant in time. `inference` is "bootstrap", or "robust" to resample blocks of rows.
+        The other arguments are those of `test`.
         """
-        run, taus = Run(Runner(workers, executor, progress), seed_or_new(seed)), quantile_grid(quantiles)
-        draws, level = checked_draws(draws, taus), checked_level(level)
-        return wald_test(run, self._problem(run, taus), taus, draws, level)
+        require_choice("inference", inference, ("bootstrap", "robust"))
+        settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
+        run = Run(Runner(workers, executor, progress), seed_or_new(seed))
+        return wald_test(run, self._problem(run, settings.taus), settings)
 
     def regimes(
         self,
@@ -181,11 +193,15 @@ class QuantileGranger:
         *,
         level: float = 0.10,
         max_breaks: int = 2,
+        min_length: int | None = None,
+        drop_constant: bool | None = None,
         weighting: str = "exp",
         inference: str = "bootstrap",
         draws: int = 999,
         seed: int | None = None,
         wald: bool = False,
+        block: int | None = None,
+        robust_check: bool = True,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: bool = False,
@@ -198,6 +214,10 @@ class QuantileGranger:
             The level of the first test; later steps use Šidák-corrected ones.
         max_breaks
             The search stops after this many.
+        min_length
+            The fewest rows that a regime may have.
+        drop_constant
+            Leave a control out of the stretches in which it is constant. By default only `exog` columns are.
         weighting
             "exp" uses expLM and expCUSUM, "sup" uses supLM and supCUSUM.
         wald
@@ -205,33 +225,41 @@ class QuantileGranger:
 
         The other arguments are those of `test`.
         """
-        require_choice("inference", inference, INFERENCES)
-        require_choice("weighting", weighting, ("exp", "sup"))
-        run, taus = Run(Runner(workers, executor, progress), seed_or_new(seed)), quantile_grid(quantiles)
-        max_breaks = whole_number("max_breaks", max_breaks, 0, 1000)
-        settings = RegimeSettings(
-            inference, checked_draws(draws, taus), checked_level(level), max_breaks, weighting, bool(wald)
+        require_choice("weighting", weighting, WEIGHTINGS)
+        settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
+        run = Run(Runner(workers, executor, progress), seed_or_new(seed))
+        options = SearchOptions(
+            whole_number("max_breaks", max_breaks, 0, 1000),
+            weighting,
+            bool(wald),
+            None if min_length is None else whole_number("min_length", min_length, 1),
+            None if drop_constant is None else bool(drop_constant),
         )
-        return find_regimes(run, self._problem(run, taus), taus, settings)
+        return find_regimes(run, self._problem(run, settings.taus), settings, options)
 
     def cusum(
         self,
         quantiles: Quantiles = DEFAULT_QUANTILES,
         *,
+        inference: str = "asymptotic",
         draws: int = 9999,
         seed: int | None = None,
         level: float = 0.05,
+        block: int | None = None,
+        robust_check: bool = True,
         workers: int | None = None,
         executor: Executor | None = None,
         progress: bool = False,
     ) -> CusumResult:
         """Test whether γ changes over time, which tells "unstable" from "constant but not zero".
 
-        The p-values come from the limit, which holds without Assumption D. The arguments are those of `test`.
+        `inference` is "asymptotic", the paper's limit, which holds without Assumption D; or "robust", which
+        does not take a swing in volatility for a change. The other arguments are those of `test`.
         """
-        run, taus = Run(Runner(workers, executor, progress), seed_or_new(seed)), quantile_grid(quantiles)
-        draws, level = checked_draws(draws, taus), checked_level(level)
-        return cusum_test(run, self._problem(run, taus), taus, draws, level)
+        require_choice("inference", inference, ("asymptotic", "robust"))
+        settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
+        run = Run(Runner(workers, executor, progress), seed_or_new(seed))
+        return cusum_test(run, self._problem(run, settings.taus), settings)
 
     def constant_correlation(self, *, term: str | None = None, level: float = 0.05) -> CorrelationResult:
         """Test whether the effect's correlation with a lagged cause changes (Wied, Krämer and Dehling, 2012).

@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qgc_r.analysis.null_draws import INFERENCES
-from qgc_r.analysis.run import Run, checked_draws, checked_level, seed_or_new
+from qgc_r.analysis.check import doubt
+from qgc_r.analysis.run import Run, seed_or_new
 from qgc_r.analysis.scan_cell import Cell, CellOutcome, CellTests
 from qgc_r.analysis.scan_plan import lag_orders, named_series, quantile_ranges, series_pairs
+from qgc_r.analysis.settings import Settings
 from qgc_r.analysis.specification import name_list
 from qgc_r.capacity import MOST_QUANTILES, MOST_SCAN_CELLS, require_within
 from qgc_r.checkpoint import Checkpoint
@@ -21,7 +22,7 @@ from qgc_r.data.frames import as_frame
 from qgc_r.data.lags import Lags
 from qgc_r.data.names import Origin
 from qgc_r.data.prepare import hash_frame, require_preparation, select
-from qgc_r.errors import ComputationError, InputError, WorkersLost, require_choice
+from qgc_r.errors import ComputationError, InputError, WorkersLost
 from qgc_r.files import PathLike
 from qgc_r.method.grid import DEFAULT_QUANTILES, grid_label
 from qgc_r.method.pvalues import benjamini_hochberg, holm
@@ -57,6 +58,8 @@ def scan(
     seed: int | None = None,
     level: float = 0.05,
     wald: bool = False,
+    block: int | None = None,
+    robust_check: bool = True,
     checkpoint: PathLike | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -79,12 +82,12 @@ def scan(
 
     The other arguments are those of `QuantileGranger` and its `test`.
     """
-    require_choice("inference", inference, INFERENCES)
     require_preparation(calendar, transform, volatility)
-    frame, runner, level = as_frame(data), Runner(workers, executor, progress), checked_level(level)
+    frame, runner = as_frame(data), Runner(workers, executor, progress)
     ranges = quantile_ranges(quantiles)
-    tests = CellTests(ranges, inference, checked_draws(draws, np.unique(np.concatenate(ranges))), bool(wald))
-    require_within(len(tests.taus), MOST_QUANTILES, "quantiles", "Use a coarser grid.")
+    taus = np.unique(np.concatenate(ranges))
+    require_within(len(taus), MOST_QUANTILES, "quantiles", "Use a coarser grid.")
+    tests = CellTests(ranges, Settings.checked(taus, inference, draws, level, block, robust_check), bool(wald))
     orders, other_lags = lag_orders(lags, max_lags, effect_lags, control_lags)
     model: dict[str, Any] = {
         "controls": name_list(controls),
@@ -109,23 +112,29 @@ def scan(
         "quantiles": list(map(grid_label, ranges)),
         **model,
         "inference": inference,
-        "draws": tests.draws,
+        "draws": tests.settings.draws,
+        "block": tests.settings.inference.block,
         "wald": tests.wald,
     }
     data_hash = scan_hash(frame, settings)
     kept = Checkpoint(checkpoint, {"kind": "scan", "data": data_hash, **settings}, seed_or_new(seed), seed is not None)
     run = Run(runner, kept.seed)
-    run.check_draws(tests.draws, level)
+    run.check_draws(tests.settings.draws, tests.settings.level)
 
     def outcome_of(cell: Cell) -> CellOutcome:
         name = repr((cell.cause, cell.effect, cell.lags))
-        if (stored := kept.get(name)) is not None:
-            return from_plain(stored, CellOutcome)
+        stored = None if (piece := kept.get(name)) is None else from_plain(piece, CellOutcome)
+        if stored and (tests.keeps_check(stored) or not tests.settings.wants_check):
+            return stored if tests.settings.wants_check else stored.without_check()
         cell_run = Run(runner.without_progress(), run.seed, quiet=True)
+        cell_run.notes = run.notes
         try:
             most = max_lags if isinstance(cell.lags, str) else None
             pair = QuantileGranger(frame, cause=cell.cause, effect=cell.effect, lags=cell.lags, max_lags=most, **model)
-            outcome = tests.run(cell_run, cell, pair._problem(cell_run, tests.taus))
+            problem = pair._problem(cell_run, taus)
+            if stored:
+                return tests.checked(cell_run, cell_run.begin(problem, tests.settings), stored.without_check())
+            outcome = tests.run(cell_run, cell, problem)
         except WorkersLost:
             raise
         except (InputError, ComputationError) as error:
@@ -134,7 +143,7 @@ def scan(
         return outcome
 
     outcomes = _each(outcome_of, cells, runner)
-    return _gather(run, outcomes, tests, level, settings, data_hash, Origin.of(frame))
+    return _gather(run, outcomes, tests.settings, settings, data_hash, Origin.of(frame))
 
 
 def scan_hash(frame: pd.DataFrame, settings: Any) -> str:
@@ -164,20 +173,24 @@ def _each(outcome_of: Callable[[Cell], CellOutcome], cells: list[Cell], runner: 
 def _gather(
     run: Run,
     outcomes: list[CellOutcome],
-    tests: CellTests,
-    level: float,
+    tests: Settings,
     settings: dict[str, Any],
     data_hash: str,
     origin: Origin,
 ) -> ScanResult:
+    level = tests.level
     rows = _adjusted([row for outcome in outcomes for row in outcome.rows])
     done = [row for row in rows if row.statistic == "exp_lm" and row.error is None]
     for outcome in outcomes:
         run.warn(*outcome.warnings)
         run.runner.report(*outcome.environments)
+        if doubted := [row for row in outcome.rows if _puts_in_doubt(row, outcome, level)]:
+            row, ranges = doubted[0], ", ".join(dict.fromkeys(row.quantiles for row in doubted))
+            finding = f"The rejection for {row.cause} → {row.effect} (lags {row.lags}; quantiles {ranges})"
+            run.warn(doubt(finding, outcome.suspects))
     if failures := sum(outcome.rows[0].error is not None for outcome in outcomes):
         run.warn(f"{failures} of {len(outcomes)} tests could not be run; the column 'error' says why.")
-    notes = list(origin.notes)
+    notes = [*origin.notes, *dict.fromkeys(run.notes)]
     if len(done) > level * (tests.draws + 1):
         notes.append(
             f"With {tests.draws:,} draws, Holm's adjustment of {len(done)} tests can never reach the level; "
@@ -185,13 +198,21 @@ def _gather(
         )
     return ScanResult(
         level=level,
-        inference=tests.inference,
+        inference=tests.inference.name,
         draws=tests.draws,
         rows=tuple(rows),
         series=tuple(dict.fromkeys(entry for outcome in outcomes for entry in outcome.series)),
         notes=tuple(notes),
-        **run.finish({**settings, "level": level}, data_hash=data_hash, source=origin.source),
+        **run.finish(
+            {**settings, "level": level, "robust_check": tests.robust_check}, data_hash=data_hash, source=origin.source
+        ),
     )
+
+
+def _puts_in_doubt(row: ScanRow, outcome: CellOutcome, level: float) -> bool:
+    """As in a single test, a confirmed expLM settles the matter."""
+    headline = next(other for other in outcome.rows if other.quantiles == row.quantiles)
+    return row.is_doubted(level) and (headline.is_doubted(level) or (headline.pvalue or 1.0) > level)
 
 
 def _adjusted(rows: list[ScanRow]) -> list[ScanRow]:

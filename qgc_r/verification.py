@@ -37,6 +37,12 @@ _NOT_COMPARED = frozenset(
         "format_version",
     }
 )
+# A record without these settings is from before they existed.
+_AS_IN_FORMAT_1: dict[str, dict[str, Any]] = {
+    **{kind: {"robust_check": False} for kind in ("test", "wald", "cusum", "scan")},
+    "regimes": {"robust_check": False, "drop_constant": False},
+}
+_NOT_IN_FORMAT_1 = (".earliest", ".latest")
 
 
 @dataclass(frozen=True)
@@ -102,7 +108,7 @@ def verify(
 
 def _again(saved: Result, data: Any, beside: Path, where: dict[str, Any]) -> Result:
     record = saved.record
-    settings = dict(record.settings)
+    settings = {**_AS_IN_FORMAT_1.get(saved.kind, {}), **record.settings}
     if saved.kind == "crosscheck":
         raise InputError("A cross-check holds only rounding errors, which need not repeat. Run qgc crosscheck again.")
     if saved.kind == "replication":
@@ -174,7 +180,7 @@ def _compare(saved: dict[str, Any], now: dict[str, Any]) -> tuple[int, float, tu
     largest, differences = 0.0, []
     for path in {**saved, **now}:
         before, after = saved.get(path), now.get(path)
-        if before == after:
+        if before == after or (before is None and path.endswith(_NOT_IN_FORMAT_1)):
             continue
         if isinstance(before, float) and isinstance(after, float):
             gap = abs(before - after) / max(sizes[kind_of[path]], abs(after))

@@ -5,12 +5,15 @@
 # data.csv       y, the causes z1, z2, ... and the controls w1, w2, ...; names.csv says what they are
 # taus.csv       the quantiles
 # *.bin          the resampled rows (32-bit integers) and uniforms (doubles), little-endian, draw by draw
+# robust.bin     for each draw, its offset and then its signs (32-bit integers); change.bin is the CUSUM test's
+# blocks.csv     their block lengths, and whether the user gave them
 # fine_fits.csv  qgc's alpha(u) at the points where the optimum is not unique
 # python/, r/    each side's values, one file for each quantity
 
 script <- sub("^--file=", "", grep("^--file=", commandArgs(), value = TRUE))
 if (length(script)) setwd(dirname(gsub("~+~", " ", script, fixed = TRUE)))
 source("reference.R")
+source("robust.R")
 dir.create("r", showWarnings = FALSE)
 
 taus <- read.csv("taus.csv")$tau
@@ -59,6 +62,31 @@ for (i in seq_len(nrow(segments))) {
   keep_fits("segment", part$w, part$y, found$alpha, taus)
 }
 
+profile <- date_profile(model, taus)
+keep("interval_profile", profile$values)
+keep("interval_rows", date_interval(profile, results$break_rows[1]))
+keep_fits("median", model$w, model$y, fit_quantiles(model$w, model$y, 0.5), 0.5)
+
+if (file.exists("blocks.csv")) {
+  blocks <- read.csv("blocks.csv")
+  each_draw <- function(name, f) {
+    file <- paste0(name, ".bin")
+    values <- readBin(file, "integer", file.size(file) / 4, 4, endian = "little")
+    apply(matrix(values, nrow = 1 + n %/% blocks[[name]]), 2, f)
+  }
+  null <- balanced_scores(model, taus)
+  keep("robust_block", if (blocks$given) blocks$robust else block_length(null)$block)
+  keep("robust_lm", score_detectors(null$causes, null$psi)$s)
+  keep("robust_draws", each_draw("robust", function(draw) flipped_detectors(null, draw[-1])$s))
+  if (blocks$robust > 1) keep("robust_draws", each_draw("robust", function(draw) shifted_detectors(null, draw[1])$s))
+
+  full <- balanced_scores(model, taus, in_full = TRUE)
+  keep_fits("full", full$x, model$y, full$coefficients, taus)
+  keep("change_block", if (blocks$given) blocks$change else block_length(full)$block)
+  keep("change_curves", robust_cusum_curves(score_detectors(full$causes, full$psi)$lm1))
+  keep("change_draws", t(each_draw("change", function(draw) robust_cusum(flipped_detectors(full, draw[-1])$lm1))))
+}
+
 if (file.exists("python/adjustment.csv")) {
   for (j in seq_along(taus)) keep("adjustment", tcrossprod(adjustment(model, taus[j], observed$alpha[, j])))
 }
@@ -100,7 +128,8 @@ if (file.exists("pairs.bin")) {
 for (name in names(results)) {
   writeLines(sprintf("%.17g", results[[name]]), file.path("r", paste0(name, ".csv")))
   theirs <- scan(file.path("python", paste0(name, ".csv")), quiet = TRUE)
-  cat(sprintf("%-22s %8d values, largest difference %.1e\n", name, length(theirs), max(abs(theirs - results[[name]]))))
+  gaps <- ifelse(theirs == results[[name]], 0, abs(theirs - results[[name]]))
+  cat(sprintf("%-22s %8d values, largest difference %.1e\n", name, length(theirs), max(gaps)))
 }
 cat(sprintf("\nIn R: expLM %.6f, supLM %.6f\n", exp_lm(observed$s), sup_lm(observed$s)))
 cat("Where a signature differs but its objective does not, the fit is not unique and statistics may differ.\n")

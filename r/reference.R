@@ -1,9 +1,9 @@
 # The tests of Mayer, Wied and Troster in plain R, straight from their formulas. Needs only quantreg.
 #
-#   source("reference.R")
-#   returns <- diff(log(EuStockMarkets))
-#   model <- lagged_model(cause = returns[, "SMI"], effect = returns[, "FTSE"], lags = 1)
-#   quantile_granger(model, draws = 199)
+#'   source("reference.R")
+#'   returns <- diff(log(EuStockMarkets))
+#'   model <- lagged_model(cause = returns[, "SMI"], effect = returns[, "FTSE"], lags = 1)
+#'   quantile_granger(model, draws = 199)
 #
 # A model is a list of the response y, the causes z, and the controls w with the constant first.
 
@@ -90,17 +90,19 @@ quantile_granger <- function(model, taus = default_taus, draws = 999) {
   data.frame(stat = observed, pvalue = (1 + rowSums(simulated >= observed)) / (1 + draws))
 }
 
-# Q(tau), which is zero under Assumption D, from Powell's estimate of H.
-adjustment <- function(model, tau, alpha) {
-  x <- cbind(model$z, model$w)
-  n <- nrow(x)
-  residuals <- drop(model$y - model$w %*% alpha)
-  zero <- zero_size(model$y)
-  h <- quantreg::bandwidth.rq(tau, n, hs = TRUE)
+# Which rows are near the fitted plane: those between the quantiles tau - h and tau + h.
+near_plane <- function(residuals, tau, zero) {
+  h <- quantreg::bandwidth.rq(tau, length(residuals), hs = TRUE)
   while (h >= min(tau, 1 - tau)) h <- h / 2
   spread <- if (IQR(residuals) > zero) min(sd(residuals), IQR(residuals) / 1.34) else sd(residuals)
-  width <- (qnorm(tau + h) - qnorm(tau - h)) / 2 * spread
-  density <- crossprod(x[abs(residuals) <= width + zero, , drop = FALSE]) / (2 * n * width)
+  abs(residuals) <= (qnorm(tau + h) - qnorm(tau - h)) / 2 * spread + zero
+}
+
+# Q(tau), which is zero under Assumption D, from Powell's estimate of H. Its constant factor cancels.
+adjustment <- function(model, tau, alpha) {
+  x <- cbind(model$z, model$w)
+  near <- near_plane(drop(model$y - model$w %*% alpha), tau, zero_size(model$y))
+  density <- crossprod(x[near, , drop = FALSE])
   product <- chol(solve(crossprod(x))) %*% density
   causes <- seq_len(ncol(model$z))
   product[causes, -causes, drop = FALSE] %*% solve(product[-causes, -causes])
@@ -116,5 +118,8 @@ wald <- function(model, tau, rows) {
   # At ties no draw may move; such directions are left out. The bound is for columns of size one.
   moves <- parts$values > 1e-10 / length(model$y)
   stat <- sum((crossprod(parts$vectors, beta[causes])^2 / parts$values)[moves])
+  # Unless every draw repeats an estimate that is not zero: that is a perfect prediction.
+  along <- function(values) abs(crossprod(parts$vectors, values[causes]))
+  if (any(!moves & along(beta) > 1e-6 & along(colMeans(refits) - beta) < 1e-6)) stat <- Inf
   list(stat = stat, beta = beta, refits = refits)
 }

@@ -24,6 +24,12 @@ def returns(n=300, seed=0, strength=0.0, dated=True):
     return pd.DataFrame({"a": a, "b": b, "c": c}, index=index)
 
 
+def persistent(n=400, seed=0, overlap=1):
+    """An AR(0.9) cause a, and an unrelated effect b that sums `overlap` shocks."""
+    frame = returns(n + overlap - 1, seed)
+    return frame.assign(a=frame["a"].ewm(alpha=0.1).mean(), b=frame["b"].rolling(overlap).sum()).dropna()
+
+
 def model_of(frame=None, **options):
     return qgc.QuantileGranger(returns() if frame is None else frame, **{"cause": "a", "effect": "b", **options})
 

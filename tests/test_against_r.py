@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from helpers import COARSE, model_of, returns, rscript
+from helpers import COARSE, ROOT, model_of, persistent, returns, rscript
 
 import qgc_r as qgc
 from qgc_r.crosscheck.command import crosscheck
@@ -25,6 +25,30 @@ def test_every_statistic_and_draw_agrees(options):
     assert result.agrees
     assert not any(row.spared for row in result.agreements)
     assert {"LM(τ) of each draw", "supWald", "CUSUM curves", "second breaks"} <= set(result.to_frame()["quantity"])
+
+
+@pytest.mark.parametrize("options", [{}, {"block": 7}], ids=str)
+def test_robust_draws_and_the_interval_agree_on_dependent_data(options):
+    model = model_of(persistent(301, overlap=6), lags=2, effect_lags=[6])
+    result = check(model, inference="robust", wald=True, quantiles=COARSE, **options)
+    compared = result.to_frame().set_index("quantity")["compared"]
+    assert result.agrees and compared["robust s(τ) of each draw"] == 2 * 12 * 9
+    assert compared["interval of the first break"] == 2 and compared["robust CUSUM of each draw"] == 2 * 12
+
+
+def test_a_perfect_predictor_agrees():
+    frame = returns(100)
+    frame["b"] = frame["a"].shift(fill_value=0)
+    assert check(model_of(frame), inference="asymptotic", wald=True, quantiles=[0.3, 0.5]).agrees
+
+
+def test_the_reference_makes_the_robust_test_alone():
+    code = """source("reference.R"); source("robust.R"); set.seed(1); r <- diff(log(EuStockMarkets))
+    cat(unlist(robust_granger(lagged_model(r[, "SMI"], r[, "FTSE"], 1), c(0.8, 0.9), draws = 19)[1, ]))"""
+    stat, pvalue, block = map(float, rscript(code, ROOT / "r").split())
+    model = qgc.QuantileGranger(qgc.load_example(), cause="SMI", effect="FTSE", transform="log-returns")
+    ours = model.test([0.8, 0.9], inference="robust", draws=19, seed=1)
+    assert (stat, pvalue, block) == pytest.approx((ours.exp_lm.stat, ours.exp_lm.pvalue, ours.block), rel=1e-6)
 
 
 def test_real_returns_with_their_exact_zeros(eu_prices):

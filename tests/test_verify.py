@@ -71,10 +71,17 @@ def test_results_made_in_python():
         qgc.verify(quick(model))
 
 
+def only_parts_in(value, stored):
+    if isinstance(stored, dict):
+        return {key: only_parts_in(value[key], stored[key]) for key in stored}
+    return [only_parts_in(*pair) for pair in zip(value, stored, strict=True)] if isinstance(stored, list) else value
+
+
 @pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.stem)
 def test_format_1_results_open_whole_and_verify(path):
     result = qgc.load(path)
-    assert json.loads(result.to_json()) == json.loads(path.read_text())
+    stored = json.loads(path.read_text())
+    assert only_parts_in(json.loads(result.to_json()), stored) == {**stored, "format_version": 2}
     assert result.summary() and (result.kind == "crosscheck" or qgc.verify(path).same)
 
 
@@ -83,3 +90,12 @@ def test_format_1_checkpoints_resume(tmp_path):
     before = sorted(folder.iterdir())
     resumed = qgc.scan(qgc.read(STORED / "data.csv"), quantiles=COARSE, draws=19, checkpoint=folder)
     assert resumed.rows == qgc.load(STORED / "scan.json").rows and sorted(folder.iterdir()) == before
+    assert resumed.table["robust_pvalue"].notna().all()
+
+
+def test_format_1_replication_checkpoints_resume(tmp_path):
+    folder = shutil.copytree(STORED / "replication-checkpoint", tmp_path / "checkpoint")
+    before = sorted(folder.glob("*/*"))
+    resumed = qgc.replicate("table5", repetitions=20, checkpoint=folder)
+    assert before == sorted(folder.glob("*/*"))
+    assert resumed.exhibits == qgc.load(folder / "result.json").exhibits

@@ -2,70 +2,67 @@
 
 from typing import Any
 
-import numpy as np
-
-from qgc_r.analysis.null_draws import LMOutcome, lm_outcome, statistic_against
+from qgc_r.analysis.check import doubt, plan_check
 from qgc_r.analysis.problem import Problem
 from qgc_r.analysis.run import Run
-from qgc_r.analysis.wald_test import require_wald_draws, wald_test
-from qgc_r.arrays import Floats
-from qgc_r.method.detectors import pointwise_scale, weigh
-from qgc_r.method.grid import grid_label
-from qgc_r.method.pvalues import critical_value, pvalue, pvalues
-from qgc_r.results.lm import LMAtQuantile, LMResult
-from qgc_r.results.statistic import LEVELS, Statistic
+from qgc_r.analysis.settings import Settings
+from qgc_r.analysis.wald_test import require_wald_draws, wald_result
+from qgc_r.inference.base import LMOutcome
+from qgc_r.inference.by_quantile import quantile_rows
+from qgc_r.inference.stretch import Stretch
+from qgc_r.method.robust.suspects import suspects
+from qgc_r.results.lm import LMResult
+from qgc_r.results.robust import RobustTests, is_doubted
+from qgc_r.results.statistic import Statistic
+from qgc_r.results.wald import WaldResult
 
 
-def lm_statistics(outcome: LMOutcome, columns: Any = slice(None)) -> dict[str, Statistic]:
-    """expLM and supLM over some `columns` of the grid."""
-    observed, draws = outcome.observed.combined[columns], np.ascontiguousarray(outcome.draws[:, columns])
-    return {
-        f"{name}_lm": statistic_against(float(weigh(observed, name)), weigh(draws, name)) for name in ("exp", "sup")
-    }
-
-
-def lm_test(run: Run, problem: Problem, taus: Floats, inference: str, draws: int, level: float, wald: bool) -> LMResult:
-    run.check(problem, taus)
-    run.check_draws(draws, level)
+def lm_test(run: Run, problem: Problem, settings: Settings, wald: bool) -> LMResult:
+    stretch = run.begin(problem, settings)
+    run.check_draws(settings.draws, settings.level)
     if wald:
-        require_wald_draws(problem.sample, draws)
-    outcome = lm_outcome(run, problem.design, problem.sample, taus, inference, draws)
-    comparison = wald_test(run, problem, taus, draws, level) if wald else None
-    settings = {
-        "quantiles": grid_label(taus),
-        "inference": inference,
-        "draws": draws,
-        "level": level,
-        "wald": wald,
-    }
+        require_wald_draws(problem.sample, settings.draws)
+    outcome = settings.inference.lm(stretch, settings.draws)
+    comparison = wald_result(run, problem, stretch, settings) if wald else None
+    statistics = {**outcome.statistics(), **(comparison.statistics if comparison else {})}
+    rows = quantile_rows(outcome, settings.taus, settings.level)
+    if settings.inference.is_robust:
+        robust: RobustTests | None = _as_robust(outcome, settings, settings.draws)
+    else:
+        robust = _checked(run, problem, stretch, settings, statistics, min(row.pvalue_grid for row in rows))
     return LMResult(
-        n=problem.sample.n,
-        statistics={**lm_statistics(outcome), **(comparison.statistics if comparison else {})},
-        level=level,
-        quantiles=tuple(taus),
-        sample=problem.info,
-        inference=inference,
-        draws=draws,
+        statistics=statistics,
+        inference=settings.inference.name,
+        draws=settings.draws,
         redrawn=outcome.redrawn,
-        nonunique_fits=int(outcome.observed.fit.nonunique.sum()),
-        quantile_rows=_quantile_rows(outcome, taus, level),
+        nonunique_fits=stretch.nonunique_fits,
+        quantile_rows=rows,
         wald=comparison,
-        **run.finish(settings, problem),
+        robust=robust,
+        **run.finish_model(problem, settings, wald=wald),
     )
 
 
-def _quantile_rows(outcome: LMOutcome, taus: Floats, level: float) -> tuple[LMAtQuantile, ...]:
-    observed, scale = outcome.observed, pointwise_scale(taus)
-    # The maximum of LM(τ), not supLM, whose lack of a weight would hide the tails.
-    maxima = (outcome.draws / scale).max(axis=1)
-    columns = (
-        taus,
-        observed.combined / scale,
-        pvalue(observed.combined, outcome.draws),
-        pvalues(observed.combined / scale, maxima),
-        *(np.array([critical_value(column, each) for column in outcome.draws.T]) / scale for each in LEVELS),
-        np.full(len(taus), critical_value(maxima, level)),
-        observed.lm1 / scale,
-        (observed.combined - observed.lm1) / scale,
-    )
-    return tuple(LMAtQuantile(*row) for row in np.column_stack(columns).tolist())
+def wald_test(run: Run, problem: Problem, settings: Settings) -> WaldResult:
+    """supWald alone. Its check is the robust LM test, which has the same null and needs no refits."""
+    stretch = run.begin(problem, settings)
+
+    def check(statistics: dict[str, Statistic]) -> RobustTests | None:
+        return _checked(run, problem, stretch, settings, statistics)
+
+    return wald_result(run, problem, stretch, settings, check)
+
+
+def _as_robust(outcome: LMOutcome, settings: Settings, draws: int) -> RobustTests:
+    rows = quantile_rows(outcome, settings.taus, settings.level)
+    return RobustTests(outcome.statistics(), outcome.block or 1, draws, rows)
+
+
+def _checked(run: Run, problem: Problem, stretch: Stretch, settings: Settings, *found: Any) -> RobustTests | None:
+    check = plan_check(settings, stretch.sample, settings.level, run.notes)
+    if check is None:
+        return None
+    robust = _as_robust(check.lm(stretch), settings, check.draws)
+    if is_doubted(robust, settings.level, *found):
+        run.warn(doubt(f"The rejection for {problem.info.direction}", suspects(stretch.sample, robust.block)))
+    return robust

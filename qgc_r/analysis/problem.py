@@ -27,6 +27,7 @@ class Problem:
     data_hash: str
     arguments: dict[str, Any]  # of QuantileGranger
     source: dict[str, Any] | None
+    exog_columns: range = range(0)  # of the controls
 
 
 def problem_from_arrays(y: Any, z: Any, w: Any, index: Any) -> Problem:

@@ -1,21 +1,15 @@
-"""Supplies Algorithm 2 with real tests, and dates what it finds."""
+"""Runs Algorithm 2, checks its findings, and dates them."""
 
-import functools
-from dataclasses import dataclass
-
-from qgc_r.analysis.lm_test import lm_statistics
-from qgc_r.analysis.null_draws import cusum_limit, lm_outcome
+from qgc_r.analysis.check import Check, doubt, plan_check
 from qgc_r.analysis.problem import Problem
 from qgc_r.analysis.run import Run
-from qgc_r.analysis.stability_tests import curves_and_map
+from qgc_r.analysis.segments import SearchOptions, Segments
+from qgc_r.analysis.settings import Settings
 from qgc_r.analysis.wald_test import require_wald_draws, sup_wald, wald_outcome
-from qgc_r.arrays import Floats
 from qgc_r.data.timeline import labels
 from qgc_r.errors import InputError
-from qgc_r.method.detectors import peak_of
-from qgc_r.method.grid import grid_label
-from qgc_r.method.pvalues import critical_value, pvalue
 from qgc_r.method.regimes import (
+    CAUSAL,
     Evidence,
     Search,
     Segment,
@@ -26,171 +20,156 @@ from qgc_r.method.regimes import (
     search_regimes,
     sidak,
 )
-from qgc_r.method.sample import Design, Sample, standardise
+from qgc_r.method.robust.suspects import suspects
 from qgc_r.results.curves import Curve, EvidenceMap
-from qgc_r.results.regimes import Break, Regime, RegimeCoefficients, RegimesResult, StepTaken
+from qgc_r.results.document import listed
+from qgc_r.results.regime_rows import Break, Regime, RegimeCoefficients, StepTaken
+from qgc_r.results.regimes import RegimesResult
+from qgc_r.results.robust import RobustTests
 from qgc_r.results.statistic import Statistic
 
-LEAST_CUSUM_DRAWS = 9_999
 _DRAWS_BEYOND_CRITICAL_VALUE = 5
 
-
-@dataclass(frozen=True)
-class RegimeSettings:
-    inference: str
-    draws: int
-    level: float
-    max_breaks: int
-    weighting: str
-    wald: bool
+RobustPvalues = dict[Step, float]
 
 
-class SegmentTests:
-    """The ordinary tests on a segment's rows alone: refitted, with a new U and time rescaled."""
-
-    def __init__(self, run: Run, problem: Problem, taus: Floats, settings: RegimeSettings) -> None:
-        self.run, self.problem, self.taus, self.settings = run, problem, taus, settings
-        self.whole = Segment(0, problem.sample.n)
-        self.cusum_draws = max(settings.draws, LEAST_CUSUM_DRAWS)
-        self.statistics: dict[str, Statistic] = {}  # of the whole sample
-        self.redrawn = self.nonunique_fits = 0
-        self._over_time: dict[Segment, tuple[dict[str, Floats], EvidenceMap]] = {}
-
-    @functools.cached_property
-    def limit(self) -> Floats:
-        return cusum_limit(self.run, self.taus, self.problem.sample.p, self.settings.weighting, self.cusum_draws)
-
-    def cut(self, segment: Segment) -> tuple[Design, Sample]:
-        design = self.problem.design.rows(*segment)
-        return design, standardise(design)
-
-    def over_time(self, segment: Segment) -> tuple[dict[str, Floats], EvidenceMap]:
-        if segment not in self._over_time:
-            self._over_time[segment] = curves_and_map(self.run, *self.cut(segment), self.taus)
-        return self._over_time[segment]
-
-    def curve(self, segment: Segment) -> Floats:
-        return self.over_time(segment)[0][self.settings.weighting]
-
-    def lm(self, segment: Segment) -> Evidence | Untestable:
-        settings = self.settings
-        try:
-            outcome = lm_outcome(
-                self.run, *self.cut(segment), self.taus, settings.inference, settings.draws, segment.start
-            )
-        except InputError as error:
-            if segment == self.whole:
-                raise
-            return Untestable(f"It cannot be tested: {error}")
-        self.redrawn += outcome.redrawn
-        statistics = lm_statistics(outcome)
-        if segment == self.whole:
-            self.statistics, self.nonunique_fits = statistics, int(outcome.observed.fit.nonunique.sum())
-        chosen = statistics[f"{settings.weighting}_lm"]
-        return Evidence(chosen.stat, chosen.pvalue)
-
-    def cusum(self, segment: Segment) -> Evidence:
-        curve = self.curve(segment)
-        stat = float(curve.max())
-        return Evidence(stat, float(pvalue(stat, self.limit)), segment.start + peak_of(curve) + 1)
-
-
-def find_regimes(run: Run, problem: Problem, taus: Floats, settings: RegimeSettings) -> RegimesResult:
-    run.check(problem, taus)
-    smallest_level = sidak(settings.level, 3 * settings.max_breaks + 1)
+def find_regimes(run: Run, problem: Problem, settings: Settings, options: SearchOptions) -> RegimesResult:
+    segments, dates, n = Segments(run, problem, settings, options), labels(problem.index), problem.sample.n
+    smallest_level = sidak(settings.level, 3 * options.max_breaks + 1)
     run.check_draws(settings.draws, smallest_level, _DRAWS_BEYOND_CRITICAL_VALUE)
-    if settings.wald:
+    if options.wald:
         require_wald_draws(problem.sample, settings.draws)
-    tests, dates = SegmentTests(run, problem, taus, settings), labels(problem.index)
-    search = search_regimes(problem.sample.n, tests.lm, tests.cusum, settings.level, settings.max_breaks)
-    regimes = join_not_causal(search.verdicts)
-    processes = _coefficients(tests, list(regimes)) if settings.wald else ()
+    if 2 * (options.min_length or 0) > n:
+        raise InputError(f"min_length is {options.min_length:,}, so {n:,} rows cannot hold two regimes. Shorten it.")
+    search = search_regimes(n, segments.lm, segments.cusum, settings.level, options.max_breaks)
+    regimes, whole = join_not_causal(search.verdicts), segments.stretch(segments.whole)
+    robust, pvalues = _robust(segments, search, plan_check(settings, problem.sample, smallest_level, run.notes), dates)
+    comparison, processes = _coefficients(segments, list(regimes)) if options.wald else ({}, ())
+    breaks = _breaks(segments, search, pvalues, dates)
+    for segment, names in segments.left_out.items():
+        run.notes.append(
+            f"From {dates[segment.start]} to {dates[segment.stop - 1]}, {listed(list(map(repr, names)))} added "
+            "nothing to the constant and the other controls, and was left out."
+        )
+    edges, evidence = whole.evidence_map()
     return RegimesResult(
-        n=problem.sample.n,
-        statistics=tests.statistics,
-        level=settings.level,
-        quantiles=tuple(taus),
-        sample=problem.info,
-        weighting=settings.weighting,
-        inference=settings.inference,
+        statistics={**segments.lm_outcomes[segments.whole].statistics(), **comparison},
+        weighting=options.weighting,
+        inference=settings.inference.name,
         draws=settings.draws,
-        cusum_draws=tests.cusum_draws,
-        redrawn=tests.redrawn,
-        nonunique_fits=tests.nonunique_fits,
-        regimes=tuple(
-            Regime(
-                dates[s.start],
-                dates[s.stop - 1],
-                verdict,
-                s.stop - s.start,
-                s.start + 1,
-                s.stop,
-                search.reasons.get(s, ""),
-            )
-            for s, verdict in regimes.items()
-        ),
-        breaks=_breaks(tests, search, dates),
-        steps=tuple(_step_taken(step, settings.weighting, dates) for step in search.steps),
+        cusum_draws=segments.cusum_draws,
+        redrawn=sum(outcome.redrawn for outcome in segments.lm_outcomes.values()),
+        nonunique_fits=whole.nonunique_fits,
+        regimes=tuple(_regime(segment, verdict, search, pvalues, dates) for segment, verdict in regimes.items()),
+        breaks=breaks,
+        steps=tuple(_step_taken(step, segments, pvalues.get(step), dates) for step in search.steps),
         processes=processes,
-        curves=_curves(tests, search),
-        evidence=tests.over_time(tests.whole)[1],
+        curves=_curves(segments, search),
+        evidence=EvidenceMap(edges.tolist(), evidence.tolist()),
         dates=tuple(dates),
-        **run.finish({"quantiles": grid_label(taus), **vars(settings)}, problem),
+        robust=robust,
+        **run.finish_model(problem, settings, **vars(options)),
     )
 
 
-def _step_taken(step: Step, weighting: str, dates: list[str]) -> StepTaken:
-    name, (start, stop) = f"{weighting}_{step.test}", step.segment
+def _robust(
+    segments: Segments, search: Search, check: Check | None, dates: list[str]
+) -> tuple[RobustTests | None, RobustPvalues]:
+    """The whole sample's robust tests, and a robust p-value for each step that found something."""
+    settings, run = segments.settings, segments.run
+    if settings.inference.is_robust:
+        whole = segments.lm_outcomes[segments.whole]
+        own = {step: step.evidence.pvalue for step in search.steps if isinstance(step.evidence, Evidence)}
+        return RobustTests(whole.statistics(), whole.block or 1, settings.draws), own
+    if check is None:
+        return None, {}
+    whole, pvalues = check.lm(segments.stretch(segments.whole)), {}
+    for step in search.steps:
+        if step is search.steps[0]:
+            evidence, block = segments.lm_evidence(whole), whole.block or 1
+        elif step.rejects:
+            evidence, block = segments.checked(check, step.test, step.segment)
+        else:
+            continue
+        pvalues[step] = sidak(evidence.pvalue, 1 / max(1, len(step.rivals)))
+        finding = _finding(step, search, dates)
+        if finding and not step.is_reached_by(pvalues[step]):
+            seen = suspects(segments.stretch(step.segment).sample, block)
+            run.warn(doubt(f"{finding} of {segments.problem.info.direction}", seen))
+    return RobustTests(whole.statistics(), whole.block or 1, check.draws), pvalues
+
+
+def _finding(step: Step, search: Search, dates: list[str]) -> str | None:
+    """What the verdict owes to this step, if anything."""
+    if not step.rejects or not isinstance(step.evidence, Evidence):
+        return None
+    if step.test == "cusum":
+        return f"The break at {dates[step.evidence.cut - 1]}"
+    if step is search.steps[0]:
+        return "The whole sample's rejection"
+    if search.verdicts.get(step.segment) == CAUSAL:
+        return f"The causal regime from {dates[step.segment.start]} to {dates[step.segment.stop - 1]}"
+    return None
+
+
+def _regime(segment: Segment, verdict: str, search: Search, pvalues: RobustPvalues, dates: list[str]) -> Regime:
+    start, stop = segment
+    robust = next((value for step, value in pvalues.items() if step.test == "lm" and step.segment == segment), None)
+    reason = search.reasons.get(segment, "")
+    return Regime(dates[start], dates[stop - 1], verdict, stop - start, start + 1, stop, reason, robust)
+
+
+def _step_taken(step: Step, segments: Segments, robust: float | None, dates: list[str]) -> StepTaken:
+    name, span = f"{segments.options.weighting}_{step.test}", (dates[step.segment.start], dates[step.segment.stop - 1])
     if isinstance(step.evidence, Untestable):
-        return StepTaken(name, dates[start], dates[stop - 1], None, step.level, None, "not tested")
+        return StepTaken(name, *span, None, step.level, None, "not tested")
     decision = "reject" if step.rejects else "do not reject"
-    return StepTaken(
-        name, dates[start], dates[stop - 1], step.evidence.stat, step.level, step.evidence.pvalue, decision
-    )
+    block = (segments.lm_outcomes[step.segment] if step.test == "lm" else segments.cusum_outcome(step.segment)).block
+    return StepTaken(name, *span, step.evidence.stat, step.level, step.evidence.pvalue, decision, robust, block)
 
 
-def _breaks(tests: SegmentTests, search: Search, dates: list[str]) -> tuple[Break, ...]:
-    found = {
-        s.evidence.cut: s.evidence.pvalue
-        for s in search.steps
-        if s.test == "cusum" and s.rejects and isinstance(s.evidence, Evidence)
-    }
+def _breaks(segments: Segments, search: Search, pvalues: RobustPvalues, dates: list[str]) -> tuple[Break, ...]:
+    steps = [step for step in search.steps if step.test == "cusum"]
     breaks = []
-    for cut, between in neighbourhoods(tests.whole.stop, search.cuts).items():
+    for cut, between in neighbourhoods(segments.whole.stop, search.cuts).items():
+        order = search.cuts.index(cut)
+        step = steps[order]
+        assert isinstance(step.evidence, Evidence)
         check: tuple[float | None, float | None]
         try:
-            evidence = tests.cusum(between)
+            evidence = segments.cusum_evidence(segments.cusum_outcome(between))
             check = (evidence.stat, evidence.pvalue)
         except InputError:
-            check = (None, None)
-        breaks.append(Break(dates[cut - 1], cut, search.cuts.index(cut) + 1, found[cut], *check))
+            check, between = (None, None), step.segment  # That one could be fitted.
+        first, last = (between.start + row for row in segments.profile(between).interval(cut - between.start))
+        found = (dates[cut - 1], cut, order + 1, step.evidence.pvalue)
+        breaks.append(Break(*found, check[0], check[1], dates[first - 1], dates[last - 1], pvalues.get(step)))
     return tuple(breaks)
 
 
-def _curves(tests: SegmentTests, search: Search) -> tuple[Curve, ...]:
+def _curves(segments: Segments, search: Search) -> tuple[Curve, ...]:
     """Each curve that was searched, with the critical value of its first step. The whole sample's always."""
-    steps = [step for step in search.steps if step.test == "cusum"]
-    stages = [(step.rivals, step.level) for step in steps] or [((tests.whole,), sidak(tests.settings.level, 2))]
-    curves: dict[Segment, Curve] = {}
-    for stage, (rivals, level) in enumerate(stages, 1):
-        critical = critical_value(tests.limit, sidak(level, len(rivals)))
+    stages = [(step.rivals, step.level) for step in search.steps if step.test == "cusum"]
+    weighting, curves = segments.options.weighting, {}
+    for stage, (rivals, level) in enumerate(stages or [((segments.whole,), sidak(segments.settings.level, 2))], 1):
         for segment in rivals:
-            curves.setdefault(segment, Curve(segment.start + 1, tests.curve(segment).tolist(), level, critical, stage))
+            if segment not in curves:
+                outcome = segments.cusum_outcome(segment)
+                critical = outcome.nulls[weighting].critical_value(sidak(level, len(rivals)))
+                curves[segment] = Curve(segment.start + 1, outcome.curves[weighting].tolist(), level, critical, stage)
     return tuple(curves.values())
 
 
-def _coefficients(tests: SegmentTests, regimes: list[Segment]) -> tuple[RegimeCoefficients, ...]:
-    """γ̂(τ) in each regime. On the way, the whole sample's supWald joins the statistics."""
-    run, taus, draws = tests.run, tests.taus, tests.settings.draws
-    whole = wald_outcome(run, *tests.cut(tests.whole), taus, draws)
-    tests.statistics["sup_wald"] = sup_wald(run, whole, taus, tests.problem.sample.p)[0]
-    processes = []
+def _coefficients(
+    segments: Segments, regimes: list[Segment]
+) -> tuple[dict[str, Statistic], tuple[RegimeCoefficients, ...]]:
+    """The whole sample's supWald, and γ̂(τ) in each regime."""
+    run, settings = segments.run, segments.settings
+    whole, processes = wald_outcome(run, segments.stretch(segments.whole), settings), []
     for number, segment in enumerate(regimes, 1):
         try:
-            outcome = (
-                whole if segment == tests.whole else wald_outcome(run, *tests.cut(segment), taus, draws, segment.start)
-            )
+            outcome = whole if segment == segments.whole else wald_outcome(run, segments.stretch(segment), settings)
             processes.append(RegimeCoefficients(number, outcome.process))
         except InputError as error:
             run.warn(f"Regime {number} has no coefficients: {error}")
-    return tuple(processes)
+    return {"sup_wald": sup_wald(run, whole, settings.taus)[0]}, tuple(processes)

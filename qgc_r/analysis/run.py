@@ -1,7 +1,6 @@
 """One call's seed, workers and warnings, and the record that they leave."""
 
 import inspect
-import numbers
 import platform
 import secrets
 import warnings
@@ -12,11 +11,14 @@ from typing import Any
 import numpy as np
 
 from qgc_r.analysis.problem import Problem
-from qgc_r.arrays import Floats
-from qgc_r.capacity import MOST_DRAW_CELLS, MOST_DRAWS, MOST_SCORE_CELLS, require_within, whole_number
+from qgc_r.analysis.settings import Settings
+from qgc_r.capacity import MOST_SCORE_CELLS, require_within, whole_number
 from qgc_r.errors import InputError, QgcWarning
+from qgc_r.inference.stretch import Stretch
 from qgc_r.method.grid import tau_text
 from qgc_r.method.pvalues import fewest_draws
+from qgc_r.method.robust.block_length import FEWEST_BLOCKS
+from qgc_r.method.sample import is_exact_fit
 from qgc_r.method.streams import Purpose, Streams
 from qgc_r.quantreg.runner import Runner
 from qgc_r.results.base import Result
@@ -33,23 +35,12 @@ def seed_or_new(seed: Any) -> int:
     return secrets.randbelow(2**31 - 1) if seed is None else whole_number("seed", seed, 0)
 
 
-def checked_level(level: Any) -> float:
-    if not isinstance(level, numbers.Real) or not 0 < float(level) < 1:
-        raise InputError(f"level must lie strictly between 0 and 1, such as 0.05; got {level!r}.")
-    return float(level)
-
-
-def checked_draws(draws: Any, taus: Floats) -> int:
-    count = whole_number("draws", draws, 1, MOST_DRAWS)
-    require_within(count * len(taus), MOST_DRAW_CELLS, "values (draws × quantiles)", "Use fewer of either.")
-    return count
-
-
 class Run:
     def __init__(self, runner: Runner, seed: int, quiet: bool = False) -> None:
         """A quiet run keeps its warnings for the caller to raise."""
         self.runner, self.seed, self.quiet = runner, seed, quiet
         self.warnings: list[str] = []
+        self.notes: list[str] = []
 
     def streams(self, purpose: Purpose, *key: int) -> Streams:
         return Streams(self.seed).under(purpose, *key)
@@ -66,10 +57,17 @@ class Run:
         self.warnings += [message for message in part.warnings if message not in self.warnings]
         self.runner.report(part.record.environment, *part.record.other_environments)
 
-    def check(self, problem: Problem, taus: Floats) -> None:
-        n = problem.sample.n
+    def begin(self, problem: Problem, settings: Settings) -> Stretch:
+        """The whole sample, once it is known to suit the settings."""
+        n, taus = problem.sample.n, settings.taus
         require_within(n * len(taus), MOST_SCORE_CELLS, "values (rows × quantiles)", "Use a coarser grid.")
+        self._check_block(n, settings.inference.block)
         self.warn(*problem.warnings)
+        if is_exact_fit(problem.sample.y, problem.sample.basis):
+            self.warn(
+                f"{problem.info.effect!r} is predicted exactly by {problem.info.tested}. Check that it was not "
+                "computed from the cause, and that one series is not a shifted copy of the other."
+            )
         needed = max(_FEWEST_IN_TAIL, problem.sample.m)
         tau = float(taus[np.minimum(taus, 1 - taus).argmin()])
         if (beyond := n * min(tau, 1 - tau)) < needed - 1e-9:
@@ -77,6 +75,18 @@ class Run:
                 f"Only about {beyond:.1f} of the {n:,} observations lie beyond τ = {tau_text(tau)}, too few for a "
                 f"reliable fit in that tail. Keep {needed} or more there: narrow the quantiles, or use more data."
             )
+        return Stretch(self.runner, self.seed, problem.design, problem.sample, taus)
+
+    def _check_block(self, n: int, block: int | None) -> None:
+        if block is None or n // block >= FEWEST_BLOCKS:
+            return
+        message = (
+            f"block={block} leaves only {n // block} blocks of the {n:,} rows, too few for reliable p-values. "
+            f"Use at most {n // FEWEST_BLOCKS:,}, or leave it out to have it chosen."
+        )
+        if n // block < FEWEST_BLOCKS // 2:
+            raise InputError(message)
+        self.warn(message)
 
     def check_draws(self, draws: int, level: float, margin: int = 1) -> None:
         """`margin` is how many draws should lie beyond the critical value."""
@@ -85,6 +95,17 @@ class Run:
             self.warn(
                 f"{draws:,} draws are too few for the level {percent(level)}: they {harm}. Use at least {needed:,}."
             )
+
+    def finish_model(self, problem: Problem, settings: Settings, **own_settings: Any) -> dict[str, Any]:
+        """What the results of one model share."""
+        return {
+            "n": problem.sample.n,
+            "level": settings.level,
+            "quantiles": tuple(settings.taus),
+            "sample": problem.info,
+            "notes": tuple(self.notes),
+            **self.finish({**settings.recorded(), **own_settings}, problem),
+        }
 
     def finish(self, settings: dict[str, Any], problem: Problem | None = None, **origin: Any) -> dict[str, Any]:
         """The `warnings` and `record` of a result."""

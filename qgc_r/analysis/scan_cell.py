@@ -1,16 +1,20 @@
 """One cell of a scan: a pair at one lag order, over all quantile ranges."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from qgc_r.analysis.lm_test import lm_statistics
-from qgc_r.analysis.null_draws import lm_outcome
+from qgc_r.analysis.check import plan_check
 from qgc_r.analysis.problem import Problem
 from qgc_r.analysis.run import Run
+from qgc_r.analysis.settings import Settings
 from qgc_r.analysis.wald_test import sup_wald, wald_outcome
 from qgc_r.arrays import Floats
+from qgc_r.inference.stretch import Stretch
 from qgc_r.method.grid import grid_label
+from qgc_r.method.pvalues import fewest_draws
+from qgc_r.method.robust.suspects import suspects
 from qgc_r.results.scan import PairedSeries, ScanRow
 
 
@@ -33,6 +37,14 @@ class CellOutcome:
     series: tuple[PairedSeries, ...] = ()
     warnings: tuple[str, ...] = ()
     environments: tuple[dict[str, str], ...] = ()
+    check_draws: int = 0  # 0 if it has no robust check, as in format 1
+    suspects: tuple[str, ...] = ()
+
+    def without_check(self) -> "CellOutcome":
+        if not self.check_draws:
+            return self
+        rows = tuple(replace(row, robust_pvalue=None, block=None) for row in self.rows)
+        return replace(self, rows=rows, check_draws=0, suspects=())
 
 
 @dataclass(frozen=True)
@@ -40,13 +52,8 @@ class CellTests:
     """What is run in every cell. One set of draws, on the union of the ranges, serves them all."""
 
     ranges: tuple[Floats, ...]
-    inference: str
-    draws: int
+    settings: Settings
     wald: bool
-
-    @property
-    def taus(self) -> Floats:
-        return np.unique(np.concatenate(self.ranges))
 
     def failed(self, cell: Cell, reason: str) -> CellOutcome:
         names = ("exp_lm", "sup_lm", *(["sup_wald"] if self.wald else []))
@@ -56,30 +63,42 @@ class CellTests:
         )
 
     def run(self, run: Run, cell: Cell, problem: Problem) -> CellOutcome:
-        taus, design, sample, info = self.taus, problem.design, problem.sample, problem.info
-        run.check(problem, taus)
-        outcome = lm_outcome(run, design, sample, taus, self.inference, self.draws)
-        comparison = wald_outcome(run, design, sample, taus, self.draws) if self.wald else None
+        settings, info, stretch = self.settings, problem.info, run.begin(problem, self.settings)
+        outcome = settings.inference.lm(stretch, settings.draws)
+        comparison = wald_outcome(run, stretch, settings) if self.wald else None
         lags = cell.lags_label + (f" = {info.lag_selection.chosen}" if info.lag_selection else "")
         rows = []
-        for part in self.ranges:
-            columns = np.searchsorted(taus, part)
-            found = [(name, s, outcome.redrawn) for name, s in lm_statistics(outcome, columns).items()]
+        for label, columns in self._columns().items():
+            found = [(name, s, outcome.redrawn, outcome.block) for name, s in outcome.statistics(columns).items()]
             if comparison is not None:
-                found.append(("sup_wald", sup_wald(run, comparison, taus, sample.p, columns)[0], comparison.redrawn))
-            rows += [
-                ScanRow(
-                    cell.cause,
-                    cell.effect,
-                    lags,
-                    grid_label(part),
-                    name,
-                    sample.n,
-                    s.stat,
-                    s.pvalue,
-                    redrawn=redrawn,
-                )
-                for name, s, redrawn in found
-            ]
+                statistic = sup_wald(run, comparison, settings.taus, columns)[0]
+                found.append(("sup_wald", statistic, comparison.redrawn, comparison.block))
+            for name, s, redrawn, block in found:
+                row = ScanRow(cell.cause, cell.effect, lags, label, name, problem.sample.n, s.stat, s.pvalue)
+                rows.append(replace(row, redrawn=redrawn, robust_pvalue=s.pvalue if block else None, block=block))
         series = (PairedSeries(cell.cause, info.series[0]), PairedSeries(cell.effect, info.series[1]))
-        return CellOutcome(tuple(rows), series, tuple(run.warnings), tuple(run.runner.environments))
+        unchecked = CellOutcome(tuple(rows), series, tuple(run.warnings), tuple(run.runner.environments))
+        return self.checked(run, stretch, unchecked)
+
+    def keeps_check(self, stored: CellOutcome) -> bool:
+        """A checkpoint may come from a run with another level, or without the check."""
+        settings = self.settings
+        return settings.wants_check and stored.check_draws >= min(settings.draws, fewest_draws(settings.level))
+
+    def checked(self, run: Run, stretch: Stretch, outcome: CellOutcome) -> CellOutcome:
+        check = plan_check(self.settings, stretch.sample, self.settings.level, run.notes)
+        if check is None:
+            return outcome
+        robust = check.lm(stretch)
+        found = {label: robust.statistics(columns) for label, columns in self._columns().items()}
+        rows = tuple(
+            replace(row, robust_pvalue=by_name.get(row.statistic, by_name["exp_lm"]).pvalue, block=robust.block)
+            for row in outcome.rows
+            for by_name in [found[row.quantiles]]
+        )
+        return replace(
+            outcome, rows=rows, check_draws=check.draws, suspects=suspects(stretch.sample, robust.block or 1)
+        )
+
+    def _columns(self) -> dict[str, Any]:
+        return {grid_label(part): np.searchsorted(self.settings.taus, part) for part in self.ranges}

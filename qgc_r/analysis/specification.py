@@ -157,4 +157,5 @@ class LaggedModel:
         for name in (s.effect, *s.cause, *s.controls):
             warnings += series_cautions(name, prepared.frame[name].to_numpy())
         warnings += tie_cautions(s.effect, design.y)
-        return Problem(design, sample, index, info, tuple(warnings), prepared.data_hash, asdict(s), self.source)
+        exog = range(design.k - len(s.exog), design.k)
+        return Problem(design, sample, index, info, tuple(warnings), prepared.data_hash, asdict(s), self.source, exog)

@@ -2,48 +2,47 @@
 
 from scipy import special
 
-from qgc_r.analysis.null_draws import cusum_limit, statistic_against
+from qgc_r.analysis.check import doubt, plan_check
 from qgc_r.analysis.problem import Problem
 from qgc_r.analysis.run import Run
-from qgc_r.arrays import Floats
+from qgc_r.analysis.settings import Settings
 from qgc_r.data.names import unknown_name
 from qgc_r.data.timeline import labels
 from qgc_r.method.correlation import correlation_curve
 from qgc_r.method.detectors import peak_of
-from qgc_r.method.grid import grid_label
-from qgc_r.method.observed import observe_over_time
-from qgc_r.method.pvalues import critical_value
-from qgc_r.method.sample import Design, Sample
+from qgc_r.method.robust.suspects import suspects
 from qgc_r.results.curves import Curve, EvidenceMap
+from qgc_r.results.robust import RobustTests, is_doubted
 from qgc_r.results.stability import CorrelationResult, CusumResult
 from qgc_r.results.statistic import LEVELS, Statistic
 
 
-def curves_and_map(run: Run, design: Design, sample: Sample, taus: Floats) -> tuple[dict[str, Floats], EvidenceMap]:
-    curves, (edges, values) = run.runner.one(observe_over_time, design, sample, taus, cells=sample.cells(len(taus)))
-    return curves, EvidenceMap(edges.tolist(), values.tolist())
-
-
-def cusum_test(run: Run, problem: Problem, taus: Floats, draws: int, level: float) -> CusumResult:
-    run.check(problem, taus)
-    run.check_draws(draws, level)
-    curves, evidence = curves_and_map(run, problem.design, problem.sample, taus)
-    limits = {name: cusum_limit(run, taus, problem.sample.p, name, draws) for name in curves}
-    dates = labels(problem.index)
+def cusum_test(run: Run, problem: Problem, settings: Settings) -> CusumResult:
+    stretch, level, dates = run.begin(problem, settings), settings.level, labels(problem.index)
+    run.check_draws(settings.draws, level)
+    outcome = settings.inference.cusum(stretch, settings.draws)
+    statistics, robust = outcome.statistics(), None
+    if outcome.block:
+        robust = RobustTests(statistics, outcome.block, settings.draws)
+    elif check := plan_check(settings, stretch.sample, level, run.notes):
+        checked = check.cusum(stretch)
+        robust = RobustTests(checked.statistics(), checked.block or 1, check.draws)
+        if is_doubted(robust, level, statistics):
+            run.warn(doubt(f"The instability of {problem.info.direction}", suspects(stretch.sample, robust.block)))
+    edges, evidence = stretch.evidence_map()
     return CusumResult(
-        n=problem.sample.n,
-        statistics={f"{name}_cusum": statistic_against(curve.max(), limits[name]) for name, curve in curves.items()},
-        level=level,
-        quantiles=tuple(taus),
-        sample=problem.info,
-        draws=draws,
-        peak=dates[peak_of(curves["exp"])],
+        statistics=statistics,
+        inference=settings.inference.name,
+        draws=settings.draws,
+        peak=dates[peak_of(outcome.curves["exp"])],
         curves={
-            name: Curve(1, curve.tolist(), level, critical_value(limits[name], level)) for name, curve in curves.items()
+            name: Curve(1, curve.tolist(), level, outcome.nulls[name].critical_value(level))
+            for name, curve in outcome.curves.items()
         },
-        evidence=evidence,
+        evidence=EvidenceMap(edges.tolist(), evidence.tolist()),
         dates=tuple(dates),
-        **run.finish({"quantiles": grid_label(taus), "draws": draws, "level": level}, problem),
+        robust=robust,
+        **run.finish_model(problem, settings),
     )
 
 

@@ -39,12 +39,18 @@ def build_parser() -> argparse.ArgumentParser:
     regimes = command("regimes", "date the periods with and without causality")
     group = _analysis(regimes, level=0.10)
     group.add_argument("--max-breaks", type=int, metavar="N", help="default: 2")
+    group.add_argument("--min-length", type=int, metavar="N", help="the fewest rows that a regime may have")
+    group.add_argument(
+        "--drop-constant",
+        action=argparse.BooleanOptionalAction,
+        help="leave a control out of stretches where it is constant; default: only --exog columns",
+    )
     group.add_argument("--weighting", choices=("exp", "sup"), help="default: exp")
     group.add_argument("--wald", action="store_true", help="add supWald, and the coefficients in each regime")
     _output(regimes)
 
     cusum = command("cusum", "test whether the effect is unstable, as opposed to constant")
-    _analysis(cusum, level=0.05, draws=9999, inference=False)
+    _analysis(cusum, level=0.05, draws=9999, inferences=("asymptotic", "robust"))
     _output(cusum)
 
     correlation = command("correlation", "test whether the correlation with the lagged cause is constant")
@@ -84,7 +90,7 @@ def _analysis(
     parser: argparse.ArgumentParser,
     level: float,
     draws: int = 999,
-    inference: bool = True,
+    inferences: tuple[str, ...] = ("bootstrap", "adjusted", "asymptotic", "robust"),
     many: bool = False,
 ) -> Any:
     _model(parser, many)
@@ -94,8 +100,17 @@ def _analysis(
         group.add_argument("--quantiles", nargs="+", action="extend", metavar="Q", help=f"one or more; each {what}")
     else:
         group.add_argument("--quantiles", metavar="Q", help=what)
-    if inference:
-        group.add_argument("--inference", choices=("bootstrap", "adjusted", "asymptotic"), help="default: bootstrap")
+    group.add_argument(
+        "--inference",
+        choices=inferences,
+        help=f"default: {inferences[0]}; robust allows for persistence, changing volatility and ties",
+    )
+    group.add_argument("--block", type=int, metavar="N", help="rows in a block of the robust test; default: chosen")
+    group.add_argument(
+        "--robust-check",
+        action=argparse.BooleanOptionalAction,
+        help="show the robust test beside the paper's; default: on",
+    )
     group.add_argument("--draws", type=int, default=draws, metavar="N", help=f"default: {draws}")
     group.add_argument("--seed", type=int, metavar="N", help="default: one is drawn and reported")
     group.add_argument("--level", type=float, help=f"default: {level:.2f}")

@@ -20,7 +20,20 @@ from qgc_r.verification import verify
 
 Where = dict[str, Any]  # workers, executor and progress
 
-_TEST_OPTIONS = ("quantiles", "inference", "draws", "seed", "level", "wald", "max_breaks", "weighting")
+_TEST_OPTIONS = (
+    "quantiles",
+    "inference",
+    "draws",
+    "seed",
+    "level",
+    "wald",
+    "block",
+    "robust_check",
+    "max_breaks",
+    "min_length",
+    "drop_constant",
+    "weighting",
+)
 
 
 def run_command(arguments: argparse.Namespace) -> int:
@@ -56,7 +69,7 @@ def _scan(arguments: argparse.Namespace, where: Where) -> int:
 
 def _crosscheck(arguments: argparse.Namespace, where: Where) -> int:
     output = Output(arguments)
-    options = given(arguments, "quantiles", "inference", "draws", "seed", "wald", "export")
+    options = given(arguments, "quantiles", "inference", "draws", "seed", "wald", "block", "robust_check", "export")
     result = crosscheck(_model(arguments), Runner(**where), **options)
     output.write(result)
     return 0 if result.agrees else 1

@@ -29,6 +29,7 @@ def _trial() -> str:
         for inference in ("bootstrap", "adjusted"):
             model.test(inference=inference, draws=19, seed=0, workers=1)
         model.cusum(draws=19, seed=0, workers=1)
+        model.test(inference="robust", block=2, draws=19, seed=0, workers=1)
     except QgcError as error:
         return str(error)
     return ""

@@ -41,13 +41,15 @@ class Output:
 
     def _text(self, result: Result, name: str) -> str:
         if isinstance(result, ScanResult) and hasattr(self.arguments, "wide") and name == "csv":
-            wide = result.wide()
-            return as_csv(
-                wide.set_axis([f"{statistic} {label}" for label, statistic in wide.columns], axis=1).reset_index()
-            )
+            return _wide(result)
         if isinstance(result, LMResult) and hasattr(self.arguments, "by_quantile"):
             return _by_quantile(result, name)
         return formatted(result, name)
+
+
+def _wide(result: ScanResult) -> str:
+    wide = result.wide()
+    return as_csv(wide.set_axis([f"{statistic} {label}" for label, statistic in wide.columns], axis=1).reset_index())
 
 
 def _by_quantile(result: LMResult, name: str) -> str:
@@ -55,7 +57,7 @@ def _by_quantile(result: LMResult, name: str) -> str:
         table = result.by_quantile
         if result.wald is not None:
             table = table.join(result.wald.by_quantile.drop(columns="tau").add_prefix("wald_"))
-        return as_csv(table)
+        return as_csv(table[sorted(table, key=lambda column: column.startswith("robust_"))])
     if name == "latex":
         return as_latex([*result._paper_tables(), *result._detail_tables()])
     render = {"text": table_as_text, "markdown": table_as_markdown}.get(name)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from qgc_r.analysis.run import Run, checked_draws, seed_or_new
+from qgc_r.analysis.run import Run, seed_or_new
+from qgc_r.analysis.settings import Settings
 from qgc_r.arrays import Floats
 from qgc_r.capacity import MOST_DESIGN_CELLS, require_within
 from qgc_r.crosscheck.comparison import TOLERANCE, compare
@@ -15,7 +16,7 @@ from qgc_r.crosscheck.export import Export
 from qgc_r.data.timeline import place
 from qgc_r.errors import ComputationError, InputError, SetupError
 from qgc_r.files import PathLike, make_folder
-from qgc_r.method.grid import DEFAULT_QUANTILES, Quantiles, grid_label, quantile_grid
+from qgc_r.method.grid import DEFAULT_QUANTILES, Quantiles, quantile_grid
 from qgc_r.model import QuantileGranger
 from qgc_r.quantreg.diagnosis import diagnose
 from qgc_r.quantreg.installation import find_rscript
@@ -32,22 +33,25 @@ def crosscheck(
     inference: str = "bootstrap",
     seed: int | None = None,
     wald: bool = False,
+    block: int | None = None,
+    robust_check: bool = True,
     export: PathLike | None = None,
 ) -> CrosscheckResult:
     run, taus = Run(runner, seed_or_new(seed)), quantile_grid(quantiles)
-    draws, kept = checked_draws(draws, taus), None if export is None else _empty_folder(export)
+    settings = Settings.checked(taus, inference, draws, 0.05, block, robust_check)
+    draws, kept = settings.draws, None if export is None else _empty_folder(export)
     problem = model._problem(run, taus)
-    run.check(problem, taus)
+    stretch = run.begin(problem, settings)
     require_within(
         draws * problem.sample.n, MOST_DESIGN_CELLS, "values to hand to R (draws × rows)", "Use fewer draws."
     )
     with tempfile.TemporaryDirectory() as scratch:
         folder = kept or Path(scratch)
-        ours = Export(run, problem, taus, folder).write(inference, draws, wald)
+        ours = Export(run, stretch, settings, folder).write(wald)
         theirs = _run_reference(folder, list(ours), runner)
     exp_lm, sup_lm = zip(ours["observed_statistics"], theirs["observed_statistics"], strict=True)
     dates = [place(problem.index, int(side["break_rows"][0]) - 1) for side in (ours, theirs)]
-    settings = {"quantiles": grid_label(taus), "inference": inference, "draws": draws, "wald": wald}
+    recorded = {name: value for name, value in settings.recorded().items() if name != "level"}
     return CrosscheckResult(
         n=problem.sample.n,
         direction=problem.info.direction,
@@ -56,7 +60,7 @@ def crosscheck(
         exp_lm=exp_lm,
         sup_lm=sup_lm,
         first_break=(dates[0], dates[1]),
-        **run.finish(settings, problem),
+        **run.finish({**recorded, "wald": wald}, problem),
     )
 
 

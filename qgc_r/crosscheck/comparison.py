@@ -6,7 +6,7 @@ from qgc_r.arrays import Flags, Floats
 from qgc_r.results.crosscheck import Agreement
 
 TOLERANCE = 1e-9
-_FITS = ("observed", "segment", "fine", "bootstrap", "pairs")
+_FITS = ("observed", "segment", "fine", "bootstrap", "pairs", "full", "median")
 _TITLES = {
     "observed_statistics": "expLM and supLM",
     "observed_lm": "LM(τ)",
@@ -17,28 +17,44 @@ _TITLES = {
     "break_rows": "first break",
     "segment_curves": "CUSUM curves of its two segments",
     "segment_break_rows": "second breaks",
+    "interval_profile": "likelihood of each break date",
+    "interval_rows": "interval of the first break",
+    "robust_block": "block length",
+    "robust_lm": "robust s(τ)",
+    "robust_draws": "robust s(τ) of each draw",
+    "change_block": "block length of the robust CUSUM",
+    "change_curves": "robust CUSUM curves",
+    "change_draws": "robust CUSUM of each draw",
     "wald": "Wald(τ)",
     "sup_wald": "supWald",
 }
 
 
 def compare(ours: dict[str, Floats], theirs: dict[str, Floats], quantiles: int) -> list[Agreement]:
-    gaps = {name: np.abs(ours[name] - theirs[name]) / np.maximum(1.0, np.abs(ours[name])) for name in ours}
+    gaps = {name: _gaps(ours[name], theirs[name]) for name in ours}
     other_optimum = {fit: gaps[f"{fit}_signature"] > TOLERANCE for fit in _FITS if f"{fit}_signature" in gaps}
     agreements = []
     for name, title in _TITLES.items():
         if name in gaps:
             spared = _spared(name, other_optimum, quantiles)
-            spared = np.repeat(spared, len(gaps[name]) // len(spared))
+            stretch = np.tile if name == "robust_draws" else np.repeat  # Their τ runs fastest.
+            spared = stretch(spared, len(gaps[name]) // len(spared))
             kept = gaps[name][~spared]
             agreements.append(Agreement(title, len(kept), int(spared.sum()), float(kept.max(initial=0.0))))
     objectives = np.concatenate([gaps[f"{fit}_objective"] for fit in other_optimum])
     return [*agreements, Agreement("objective of every fit", len(objectives), 0, float(objectives.max()))]
 
 
+def _gaps(ours: Floats, theirs: Floats) -> Floats:
+    """Relative, for values above one. Two infinite statistics agree."""
+    with np.errstate(invalid="ignore"):
+        gaps = np.abs(ours - theirs) / np.maximum(1.0, np.abs(ours))
+    return np.where(ours == theirs, 0.0, np.nan_to_num(gaps, nan=1.0, posinf=1.0))
+
+
 def _spared(name: str, other_optimum: dict[str, Flags], quantiles: int) -> Flags:
     """One flag for each equal block of the quantity's values."""
-    if name in ("observed_lm", "adjustment"):
+    if name in ("observed_lm", "adjustment", "robust_lm", "robust_draws"):
         return other_optimum["observed"]
     if name == "bootstrap_lm":
         return other_optimum["bootstrap"]
@@ -46,5 +62,5 @@ def _spared(name: str, other_optimum: dict[str, Flags], quantiles: int) -> Flags
         return np.asarray(other_optimum["bootstrap"].reshape(-1, quantiles).any(axis=1))
     if name == "wald":
         return np.asarray(other_optimum["pairs"].reshape(quantiles, -1).any(axis=1))
-    fit = "pairs" if name == "sup_wald" else "segment" if name.startswith("segment") else "observed"
-    return np.array([other_optimum[fit].any()])
+    rests_on = {"sup": ["pairs"], "segment": ["segment"], "change": ["full"], "interval": ["observed", "median"]}
+    return np.array([any(other_optimum[fit].any() for fit in rests_on.get(name.partition("_")[0], ["observed"]))])

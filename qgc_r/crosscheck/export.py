@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qgc_r.analysis.batches import batches
-from qgc_r.analysis.null_draws import lm_outcome
-from qgc_r.analysis.problem import Problem
 from qgc_r.analysis.run import Run
-from qgc_r.analysis.stability_tests import curves_and_map
+from qgc_r.analysis.settings import Settings
 from qgc_r.analysis.wald_test import wald_outcome
 from qgc_r.arrays import Floats
 from qgc_r.errors import InputError
 from qgc_r.files import write_whole
+from qgc_r.inference.robust import Robust
+from qgc_r.inference.stretch import Stretch
+from qgc_r.method.adjustment import estimate_adjustment
 from qgc_r.method.audit import (
     AuditedDraw,
     audit_bootstrap,
@@ -24,9 +24,12 @@ from qgc_r.method.audit import (
 )
 from qgc_r.method.bootstrap import NullModel, fine_grid
 from qgc_r.method.detectors import peak_of, pointwise_scale, weigh
-from qgc_r.method.fits import GridFit, fit_sample
-from qgc_r.method.sample import Design, Sample, standardise
+from qgc_r.method.fits import fit_sample
+from qgc_r.method.robust.dating import date_profile
+from qgc_r.method.robust.draws import signs_and_offsets
+from qgc_r.method.sample import Sample, standardise
 from qgc_r.method.streams import Purpose
+from qgc_r.quantreg.batches import batches
 from qgc_r.quantreg.installation import r_source
 from qgc_r.results.render.plain import as_csv
 
@@ -36,17 +39,20 @@ _AUDIT_BATCH = 8
 class Export:
     """Users' names go only into names.csv, never into a script."""
 
-    def __init__(self, run: Run, problem: Problem, taus: Floats, folder: Path) -> None:
-        self.run, self.taus, self.folder = run, taus, folder
-        self.design, self.sample = problem.design, problem.sample
+    def __init__(self, run: Run, stretch: Stretch, settings: Settings, folder: Path) -> None:
+        self.run, self.stretch, self.settings, self.folder = run, stretch, settings, folder
+        self.design, self.sample, self.taus = stretch.design, stretch.sample, stretch.taus
         self.values: dict[str, Floats] = {}
 
-    def write(self, inference: str, draws: int, wald: bool) -> dict[str, Floats]:
+    def write(self, wald: bool) -> dict[str, Floats]:
         self._inputs()
-        self._lm(inference, draws)
+        self._lm()
         self._curves()
+        self._interval()
+        if self.settings.robust_check or self.settings.inference.is_robust:
+            self._robust()
         if wald:
-            self._wald(draws)
+            self._wald()
         (self.folder / "python").mkdir(exist_ok=True)
         for name, values in self.values.items():
             write_whole(self.folder / "python" / f"{name}.csv", "".join(f"{value!r}\n" for value in values.tolist()))
@@ -62,9 +68,9 @@ class Export:
     def _table(self, name: str, frame: pd.DataFrame) -> None:
         write_whole(self.folder / name, as_csv(frame))
 
-    def _fit(self, design: Design, sample: Sample, taus: Floats) -> tuple[GridFit, Floats]:
-        fit = self.run.runner.one(fit_sample, design, sample, taus, sample.k, cells=sample.cells(len(taus)))
-        return fit, describe_fits(sample.y, sample.basis[: sample.k], fit.coefficients, taus)
+    def _keep_fit(self, name: str, sample: Sample, path: Floats, taus: Floats) -> None:
+        described = describe_fits(sample.y, sample.basis[: path.shape[1]], path, taus)
+        self._keep_fits(name, described * sample.scale / self.sample.scale)
 
     def _inputs(self) -> None:
         design = self.design
@@ -75,44 +81,65 @@ class Export:
             pd.DataFrame({"column": columns, "name": [design.y_name, *design.z_names, *design.w_names]}),
         )
         self._table("taus.csv", pd.DataFrame({"tau": self.taus}))
-        for script in ("reference.R", "crosscheck.R"):
+        for script in ("reference.R", "robust.R", "crosscheck.R"):
             write_whole(self.folder / script, r_source(script).read_bytes())
 
-    def _lm(self, inference: str, draws: int) -> None:
-        sample = self.sample
-        outcome = lm_outcome(self.run, self.design, sample, self.taus, inference, draws)
-        observed = outcome.observed
+    def _lm(self) -> None:
+        observed, inference = self.stretch.observed, self.settings.inference
         self._statistics("observed", observed.combined[None])
-        self._keep_fits(
-            "observed",
-            describe_fits(sample.y, sample.basis[: sample.k], observed.fit.coefficients, self.taus),
+        self._keep_fit("observed", self.sample, observed.fit.coefficients, self.taus)
+        if inference.name == "adjusted":  # Q is defined up to a rotation; QQ' is not.
+            adjustment = self.stretch.compute(estimate_adjustment, self.sample, observed.fit.coefficients, self.taus)
+            self._keep("adjustment", adjustment @ adjustment.swapaxes(1, 2))
+        if inference.name == "bootstrap":
+            self._statistics("bootstrap", inference.lm(self.stretch, self.settings.draws).null.sets[0])
+            self._bootstrap_inputs()
+
+    def _robust(self) -> None:
+        inference, draws = Robust(self.settings.inference.block), self.settings.draws
+        lm, cusum = inference.lm(self.stretch, draws), inference.cusum(self.stretch, draws)
+        self._keep("robust_lm", lm.combined)
+        self._keep("robust_draws", lm.null.sets)
+        self._keep("robust_block", lm.block)
+        self._keep("change_curves", list(cusum.curves.values()))
+        self._keep("change_draws", [null.sets[0] for null in cusum.nulls.values()])
+        self._keep("change_block", cusum.block)
+        self._keep_fit("full", self.sample, self.stretch.full_fit.coefficients, self.taus)
+        self._table(
+            "blocks.csv",
+            pd.DataFrame({"robust": [lm.block], "change": cusum.block, "given": int(bool(inference.block))}),
         )
-        if observed.adjustment is not None:  # Q is defined up to a rotation; QQ' is not.
-            self._keep("adjustment", observed.adjustment @ observed.adjustment.swapaxes(1, 2))
-        if inference == "bootstrap":
-            self._statistics("bootstrap", outcome.draws)
-            self._bootstrap_inputs(draws)
+        for name, block, purpose in (
+            ("robust", lm.block, Purpose.ROBUST),
+            ("change", cusum.block, Purpose.ROBUST_CUSUM),
+        ):
+            signs, offsets = signs_and_offsets(self.sample.n, block or 1, self.stretch.streams(purpose), range(draws))
+            write_whole(self.folder / f"{name}.bin", np.vstack([offsets, signs]).T.astype("<i4").tobytes())
+
+    def _interval(self) -> None:
+        profile = self.stretch.compute(date_profile, self.design, self.stretch.under_null)
+        self._keep("interval_profile", profile.values)
+        self._keep("interval_rows", profile.interval(peak_of(self.stretch.curves["exp"]) + 1))
+        self._keep_fit("median", self.sample, profile.median_fit, np.array([0.5]))
 
     def _statistics(self, name: str, combined: Floats) -> None:
         self._keep(f"{name}_lm", combined / pointwise_scale(self.taus))
         self._keep(f"{name}_statistics", np.column_stack([weigh(combined, "exp"), weigh(combined, "sup")]))
 
-    def _bootstrap_inputs(self, draws: int) -> None:
+    def _bootstrap_inputs(self) -> None:
         fine_taus = fine_grid(self.taus)
-        fine, described = self._fit(self.design, self.sample, fine_taus)
-        self._keep_fits("fine", described)
+        fine = self.stretch.compute(fit_sample, self.design, self.sample, fine_taus, self.sample.k)
+        self._keep_fit("fine", self.sample, fine.coefficients, fine_taus)
         given = pd.DataFrame(controls_in_original_units(self.design, self.sample, fine.coefficients)).add_prefix("w")
         given.insert(0, "point", np.arange(1, len(given) + 1))
         self._table("fine_fits.csv", given[fine.nonunique])
         model = NullModel(self.sample, fine_taus, fine.coefficients)
-        audited = self._audit(audit_bootstrap, (model, self.taus), Purpose.BOOTSTRAP, draws, "rows.bin")
+        audited = self._audit(audit_bootstrap, (model, self.taus), Purpose.BOOTSTRAP, "rows.bin")
         write_whole(self.folder / "uniforms.bin", np.array([draw.uniforms for draw in audited], dtype="<f8").tobytes())
         self._keep_fits("bootstrap", np.stack([draw.fits for draw in audited], axis=1))
 
-    def _audit(
-        self, function: Any, arguments: tuple[Any, ...], purpose: Purpose, draws: int, file: str
-    ) -> list[AuditedDraw]:
-        tasks = batches(function, (*arguments, self.run.streams(purpose, 0, self.sample.n)), draws, _AUDIT_BATCH)
+    def _audit(self, function: Any, arguments: tuple[Any, ...], purpose: Purpose, file: str) -> list[AuditedDraw]:
+        tasks = batches(function, (*arguments, self.stretch.streams(purpose)), self.settings.draws, _AUDIT_BATCH)
         parts = self.run.runner.run(tasks, "draws for R", self.sample.cells(_AUDIT_BATCH * len(self.taus)))
         audited = [draw for part in parts for draw in part]
         write_whole(self.folder / file, np.array([draw.rows + 1 for draw in audited], dtype="<i4").tobytes())
@@ -120,29 +147,29 @@ class Export:
 
     def _curves(self) -> None:
         """The first break, and the candidates for the second on either side of it."""
-        curves, _ = curves_and_map(self.run, self.design, self.sample, self.taus)
+        curves = self.stretch.curves
         self._keep("cusum_curves", list(curves.values()))
         self._keep("break_rows", [peak_of(curve) + 1 for curve in curves.values()])
         cut, segments = peak_of(curves["exp"]) + 1, []
         for start, stop in ((0, cut), (cut, self.sample.n)):
             design = self.design.rows(start, stop)
             try:
-                sample = standardise(design)
+                part = Stretch(self.run.runner, self.run.seed, design, standardise(design), self.taus, start)
             except InputError:
                 continue  # Algorithm 2 would not search it either.
             segments.append((start + 1, stop))
-            curves, _ = curves_and_map(self.run, design, sample, self.taus)
+            curves = part.curves
             self._keep("segment_curves", list(curves.values()))
             self._keep("segment_break_rows", [start + peak_of(curve) + 1 for curve in curves.values()])
-            self._keep_fits("segment", self._fit(design, sample, self.taus)[1] * sample.scale / self.sample.scale)
+            self._keep_fit("segment", part.sample, part.observed.fit.coefficients, self.taus)
         self._table("segments.csv", pd.DataFrame(segments, columns=["first", "last"]))
 
-    def _wald(self, draws: int) -> None:
+    def _wald(self) -> None:
         sample, taus = self.sample, self.taus
-        outcome = wald_outcome(self.run, self.design, sample, taus, draws)
-        path = outcome.fit.coefficients
+        outcome = wald_outcome(self.run, self.stretch, self.settings)
+        path = self.stretch.full_fit.coefficients
         self._keep("wald", outcome.stats)
         self._keep("sup_wald", outcome.stats.max())
-        audited = self._audit(audit_pairs, (sample, path, taus), Purpose.PAIRS, draws, "pairs.bin")
+        audited = self._audit(audit_pairs, (sample, path, taus, outcome.block or 1), Purpose.PAIRS, "pairs.bin")
         fits = [describe_fits(sample.y, sample.basis, path, taus), *(draw.fits for draw in audited)]
         self._keep_fits("pairs", np.stack(fits, axis=2))

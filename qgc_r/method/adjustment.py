@@ -20,21 +20,26 @@ def hall_sheather(tau: float, n: int) -> float:
     return width
 
 
+def window_reach(residuals: Floats, tau: float, tolerance: float) -> float:
+    """Residuals up to this size count as near the fitted plane."""
+    width = hall_sheather(tau, len(residuals))
+    # Half the distance between the quantiles τ ± width. All of it would smooth Q towards zero.
+    normal_gap = _NORMAL.inv_cdf(tau + width) - _NORMAL.inv_cdf(tau - width)
+    return normal_gap / 2 * _spread(residuals, tolerance) + tolerance
+
+
 def estimate_adjustment(sample: Sample, path: Floats, taus: Floats) -> Floats:
     """Q as τ × cause × control.
 
     On orthonormal columns, C_zw C_ww⁻¹ is the regression of the causes on the controls among the rows
     near the fitted plane; the constant 1 / (2nc) cancels.
     """
-    k, n = sample.k, sample.n
+    k = sample.k
     adjustment = np.empty((len(taus), sample.p, k))
     for index, tau in enumerate(taus.tolist()):
         residuals = sample.y - path[index] @ sample.basis[:k]
-        width = hall_sheather(tau, n)
-        # Half the distance between the quantiles τ ± width. All of it would smooth Q towards zero.
-        normal_gap = _NORMAL.inv_cdf(tau + width) - _NORMAL.inv_cdf(tau - width)
-        reach = normal_gap / 2 * _spread(residuals, sample.tolerance)
-        near = sample.basis.take(np.flatnonzero(np.abs(residuals) <= reach + sample.tolerance), axis=1)
+        reach = window_reach(residuals, tau, sample.tolerance)
+        near = sample.basis.take(np.flatnonzero(np.abs(residuals) <= reach), axis=1)
         moments = near[:k] @ near.T
         # The fit passes through k independent rows, so this system is never singular.
         adjustment[index] = np.linalg.solve(moments[:, :k], moments[:, k:]).T[::-1]

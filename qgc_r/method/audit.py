@@ -36,8 +36,10 @@ def audit_bootstrap(model: NullModel, taus: Floats, streams: Streams, numbers: r
     ]
 
 
-def audit_pairs(sample: Sample, path: Floats, taus: Floats, streams: Streams, numbers: range) -> list[AuditedDraw]:
-    resamples = [resample(sample, streams.draw(number)) for number in numbers]
+def audit_pairs(
+    sample: Sample, path: Floats, taus: Floats, block: int, streams: Streams, numbers: range
+) -> list[AuditedDraw]:
+    resamples = [resample(sample, streams.draw(number), block) for number in numbers]
     return [
         AuditedDraw(picked.rows, np.empty(0), describe_fits(sample.y[picked.rows], picked.basis, refit, taus))
         for picked, refit in zip(resamples, refit_pairs(sample, path, taus, resamples), strict=True)

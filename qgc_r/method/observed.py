@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 
 from qgc_r.arrays import Floats, Integers
-from qgc_r.method.adjustment import estimate_adjustment
 from qgc_r.method.detectors import Scores, fitted_scores
 from qgc_r.method.fits import GridFit, fit_sample
 from qgc_r.method.local_evidence import local_evidence
@@ -15,7 +14,6 @@ class Observed:
     fit: GridFit
     combined: Floats  # τ: s(τ)
     lm1: Floats  # τ: its CUSUM part
-    adjustment: Floats | None
 
 
 def null_scores(sample: Sample, fit: GridFit, taus: Floats) -> Scores:
@@ -23,16 +21,15 @@ def null_scores(sample: Sample, fit: GridFit, taus: Floats) -> Scores:
     return fitted_scores(sample.y, controls, sample.causes, fit.coefficients, taus, sample.tolerance)
 
 
-def observe(design: Design, sample: Sample, taus: Floats, adjusted: bool) -> Observed:
+def observe(design: Design, sample: Sample, taus: Floats) -> Observed:
     fit = fit_sample(design, sample, taus, sample.k)
     lm1, totals = null_scores(sample, fit, taus).detectors()
-    adjustment = estimate_adjustment(sample, fit.coefficients, taus) if adjusted else None
-    return Observed(fit, lm1 + abs(totals).max(axis=0), lm1, adjustment)
+    return Observed(fit, lm1 + abs(totals).max(axis=0), lm1)
 
 
-def observe_over_time(
-    design: Design, sample: Sample, taus: Floats
-) -> tuple[dict[str, Floats], tuple[Integers, Floats]]:
-    """The CUSUM curves by weighting, and the local evidence."""
-    scores = null_scores(sample, fit_sample(design, sample, taus, sample.k), taus)
-    return scores.cusum_curves(), local_evidence(scores)
+def cusum_curves(sample: Sample, fit: GridFit, taus: Floats) -> dict[str, Floats]:
+    return null_scores(sample, fit, taus).cusum_curves()
+
+
+def evidence_map(sample: Sample, fit: GridFit, taus: Floats) -> tuple[Integers, Floats]:
+    return local_evidence(null_scores(sample, fit, taus))

@@ -36,7 +36,10 @@ class Step:
 
     @property
     def rejects(self) -> bool:
-        return isinstance(self.evidence, Evidence) and self.evidence.pvalue <= self.level * (1 + 1e-12)
+        return isinstance(self.evidence, Evidence) and self.is_reached_by(self.evidence.pvalue)
+
+    def is_reached_by(self, pvalue: float) -> bool:
+        return pvalue <= self.level * (1 + 1e-12)
 
 
 @dataclass(frozen=True)
@@ -54,20 +57,23 @@ def sidak(level: float, tests: float) -> float:
 def search_regimes(
     n: int,
     lm_test: Callable[[Segment], Evidence | Untestable],
-    cusum_test: Callable[[Segment], Evidence],
+    cusum_test: Callable[[Segment], Evidence | None],
     level: float,
     max_breaks: int,
 ) -> Search:
+    """`cusum_test` gives None for a segment that may not be cut."""
     whole = Segment(0, n)
     steps = [Step("lm", whole, level, lm_test(whole))]
     verdicts = {whole: CAUSAL if steps[0].rejects else NOT_CAUSAL}
     reasons: dict[Segment, str] = {}
     cuts = []
     for number in range(1, max_breaks + 1):
-        rivals = {segment: cusum_test(segment) for segment in sorted(verdicts) if verdicts[segment] == CAUSAL}
+        causal = [segment for segment in sorted(verdicts) if verdicts[segment] == CAUSAL]
+        rivals = {segment: evidence for segment in causal if (evidence := cusum_test(segment))}
         if not rivals:
             break
-        segment, peak = max(rivals.items(), key=lambda rival: rival[1].stat)
+        # The largest statistic, where all have the same law; robust draws differ by segment.
+        segment, peak = max(rivals.items(), key=lambda rival: (-rival[1].pvalue, rival[1].stat))
         largest = Evidence(peak.stat, sidak(peak.pvalue, 1 / len(rivals)), peak.cut)
         steps.append(Step("cusum", segment, sidak(level, 3 * number - 1), largest, tuple(rivals)))
         if not steps[-1].rejects:

@@ -20,11 +20,14 @@ class Resample:
     redrawn: tuple[int, ...]  # for each rejected try, the column that made it singular
 
 
-def resample(sample: Sample, random: np.random.Generator) -> Resample:
+def resample(sample: Sample, random: np.random.Generator, block: int = 1) -> Resample:
+    """In runs of `block` rows, which wrap round the end so that every row is as likely."""
     redrawn: list[int] = []
     while len(redrawn) < MOST_TRIES:
         # Generator.integers may change between NumPy releases; plain uniforms will not.
-        rows = (random.random(sample.n) * sample.n).astype(np.int64)
+        rows = (random.random(-(-sample.n // block)) * sample.n).astype(np.int64)
+        if block > 1:
+            rows = (rows[:, None] + np.arange(block)).ravel()[: sample.n] % sample.n
         basis = sample.basis.take(rows, axis=1)
         gram = basis @ basis.T
         factor = _cholesky(gram, sample.n)

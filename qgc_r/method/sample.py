@@ -1,7 +1,7 @@
 """A regression sample in the coordinates that every statistic is computed in."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -27,6 +27,10 @@ class Design:
     def rows(self, start: int, stop: int) -> "Design":
         cut = slice(start, stop)
         return Design(self.y[cut], self.z[cut], self.w[cut], self.y_name, self.z_names, self.w_names)
+
+    def without_controls(self, positions: Collection[int]) -> "Design":
+        kept = [j for j in range(self.k) if j not in positions]
+        return replace(self, w=self.w[:, kept], w_names=tuple(self.w_names[j] for j in kept))
 
     @property
     def n(self) -> int:
@@ -98,6 +102,24 @@ def is_constant(values: Floats) -> bool:
     return bool(np.ptp(values) <= 1e-11 * np.abs(values).max())
 
 
+def redundant_controls(design: Design, optional: Collection[int]) -> list[int]:
+    """Those of the `optional` controls that are constant, or made of the controls before them."""
+    redundant: list[int] = []
+    for j in optional:
+        kept = [other for other in range(j + 1) if other not in redundant]
+        try:
+            _orthogonalise(design.w.T[kept], [design.w_names[other] for other in kept])
+        except InputError:
+            redundant.append(j)
+    return redundant
+
+
+def is_exact_fit(y: Floats, columns: Floats) -> bool:
+    """For a sample's response and the first columns of its basis."""
+    rest = y - np.einsum("j,jn->n", np.einsum("jn,n->j", columns, y) / len(y), columns)
+    return bool(np.abs(rest).mean() < COLLINEAR)
+
+
 def standardise(design: Design) -> Sample:
     """Raises InputError if the design cannot be fitted."""
     needed = fewest_rows(design.p + design.k)
@@ -162,8 +184,7 @@ def _refuse_swamping_outlier(design: Design, centre: float, scale: float) -> Non
 
 
 def _refuse_exact_fit(y: Floats, controls: Floats, name: str) -> None:
-    rest = y - np.einsum("j,jn->n", np.einsum("jn,n->j", controls, y) / len(y), controls)
-    if np.abs(rest).mean() < COLLINEAR:
+    if is_exact_fit(y, controls):
         raise InputError(
             f"{name!r} is an exact linear function of its own lags and the controls, so there is nothing "
             "left to predict. Check that it is not a trend or a row number, nor among the controls."

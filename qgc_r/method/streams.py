@@ -14,6 +14,8 @@ class Purpose(IntEnum):
     LIMIT = 2
     WALD_LIMIT = 3
     SIMULATION = 4
+    ROBUST = 5
+    ROBUST_CUSUM = 6
 
 
 @dataclass(frozen=True)

@@ -14,6 +14,7 @@ from qgc_r.quantreg.walk import walk
 LIMIT_DRAWS = 19_999
 # On the sample's basis a coefficient's variance is of order 1 / n; this share of that is rounding.
 _NO_VARIANCE = 1e-10
+_NO_COEFFICIENT = 1e-6
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Moments:
 
 def refit_pairs(sample: Sample, path: Floats, taus: Floats, resamples: list[Resample]) -> Floats:
     """The full model, whose observed fit is `path`, on each resample."""
-    # A row drawn c times equals that row times c, drawn once. Hardly ever are more rows distinct than this.
+    # A row drawn c times equals that row times c, drawn once. Single rows hardly ever give more than this.
     kept = min(sample.n, math.ceil(0.633 * sample.n + 2 * math.sqrt(sample.n)))
     counts = [np.bincount(picked.rows, minlength=sample.n) for picked in resamples]
     kept = max(kept, *(int(np.count_nonzero(drawn)) for drawn in counts))
@@ -59,22 +60,29 @@ def _merge_repeats(counts: Integers, size: int) -> tuple[Integers, Integers]:
     return np.concatenate([distinct, apart]), np.concatenate([weights, np.ones_like(apart)])
 
 
-def pairs_moments(sample: Sample, path: Floats, taus: Floats, streams: Streams, numbers: range) -> Moments:
+def pairs_moments(sample: Sample, path: Floats, taus: Floats, block: int, streams: Streams, numbers: range) -> Moments:
     parts = []
     for group in lockstep_groups(sample, numbers):
-        resamples = [resample(sample, streams.draw(number)) for number in group]
+        resamples = [resample(sample, streams.draw(number), block) for number in group]
         gaps = (refit_pairs(sample, path, taus, resamples) - path)[:, :, sample.k :]
         redrawn = [column for picked in resamples for column in picked.redrawn]
         parts.append(Moments(len(group), gaps.sum(axis=0), np.einsum("dti,dtj->tij", gaps, gaps), redrawn))
     return sum(parts[1:], parts[0])
 
 
-def wald_statistics(sample: Sample, path: Floats, covariance: Floats) -> tuple[Floats, Integers]:
-    """W(τ), and the rank of V(τ). Directions in which no draw moves, as at ties, are left out."""
-    variances, directions = np.linalg.eigh(covariance)
+def wald_statistics(sample: Sample, path: Floats, moments: Moments) -> tuple[Floats, Integers]:
+    """W(τ), and the rank of V(τ).
+
+    A direction in which no draw moves is left out, as at ties, unless all draws repeat an estimate that is
+    not zero. That is a perfect prediction, and W is infinite.
+    """
+    variances, directions = np.linalg.eigh(moments.covariance())
     moves = variances > _NO_VARIANCE / sample.n
     along = np.einsum("tij,ti->tj", directions, path[:, sample.k :])
-    return np.sum(moves * along**2 / np.where(moves, variances, 1.0), axis=1), moves.sum(axis=1)
+    bias = np.einsum("tij,ti->tj", directions, moments.first / moments.count)
+    is_exact = (~moves & (np.abs(along) > _NO_COEFFICIENT) & (np.abs(bias) < _NO_COEFFICIENT)).any(axis=1)
+    stats = np.sum(moves * along**2 / np.where(moves, variances, 1.0), axis=1)
+    return np.where(is_exact, np.inf, stats), moves.sum(axis=1)
 
 
 def in_original_units(sample: Sample, path: Floats, covariance: Floats) -> tuple[Floats, Floats]:

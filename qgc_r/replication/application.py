@@ -8,8 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qgc_r.analysis.regime_search import RegimeSettings, find_regimes
+from qgc_r.analysis.regime_search import find_regimes
 from qgc_r.analysis.run import Run
+from qgc_r.analysis.segments import SearchOptions
+from qgc_r.analysis.settings import Settings
 from qgc_r.checkpoint import Checkpoint
 from qgc_r.data.frames import as_frame
 from qgc_r.data.names import Origin, resolve
@@ -75,8 +77,8 @@ class Application:
             result = from_plain(stored, RegimesResult)
         else:
             run = Run(self.run.runner.without_progress(), self.run.seed, quiet=True)
-            settings = RegimeSettings("bootstrap", self.draws, level=0.10, max_breaks=2, weighting="exp", wald=False)
-            result = find_regimes(run, self._model(index, lags)._problem(run, TAUS), TAUS, settings)
+            settings = Settings.checked(TAUS, "bootstrap", self.draws, level=0.10)
+            result = find_regimes(run, self._model(index, lags)._problem(run, TAUS), settings, SearchOptions())
             self.checkpoint.put(name, to_plain(result))
         self.run.adopt(result)
         return result
@@ -92,6 +94,7 @@ class Application:
             draws=self.draws,
             seed=self.run.seed,
             wald=True,
+            robust_check=False,
             checkpoint=self.folder and self.folder / "table3",
             executor=runner.executor,
             workers=None if runner.executor else runner.workers,

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.analysis.batches import batches
 from qgc_r.arrays import Floats
 from qgc_r.checkpoint import Checkpoint
 from qgc_r.method.detectors import weigh
 from qgc_r.method.limits import LimitDraws, combined_limit_draws, cusum_limit_draws, limit_draws
 from qgc_r.method.streams import Purpose, Streams
 from qgc_r.method.wald import sup_wald_limit_draws
+from qgc_r.quantreg.batches import batches
 from qgc_r.quantreg.runner import Runner, Task
 from qgc_r.replication.repetitions import (
     SINGLE_TAUS,

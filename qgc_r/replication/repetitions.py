@@ -94,8 +94,8 @@ def wald_repetitions(experiment: Experiment, draws: int, seed: int, numbers: ran
     streams, simulated, samples = _samples(experiment, seed, numbers)
     repetitions = []
     for stream, sample, fit in zip(streams, samples, fit_samples(simulated, samples, TAUS, samples[0].m), strict=True):
-        moments = pairs_moments(sample, fit.coefficients, TAUS, stream.under(Purpose.PAIRS), range(draws))
-        statistics, _ = wald_statistics(sample, fit.coefficients, moments.covariance())
+        moments = pairs_moments(sample, fit.coefficients, TAUS, 1, stream.under(Purpose.PAIRS), range(draws))
+        statistics, _ = wald_statistics(sample, fit.coefficients, moments)
         repetitions.append({"sup": float(statistics.max()), "single": statistics[SINGLE_POSITIONS].tolist()})
     return repetitions
 

@@ -20,3 +20,13 @@ class EvidenceMap:
 
     edges: tuple[int, ...]  # rows before each slice, and the number of rows
     values: tuple[tuple[float, ...], ...]
+
+
+@dataclass(frozen=True)
+class BreakMark:
+    """A break as a plot shows it, with the rows that bound its interval."""
+
+    row: int
+    earliest: int | None
+    latest: int | None
+    is_doubted: bool

@@ -37,7 +37,9 @@ class Document:
 
 
 def number(value: float | None, digits: int = 4) -> str:
-    return "–" if value is None or not math.isfinite(value) else f"{value:.{digits}f}"
+    if value is None or math.isnan(value):
+        return "–"
+    return "∞" if math.isinf(value) else f"{value:.{digits}f}"
 
 
 def probability(value: float | None, digits: int = 4) -> str:

@@ -1,5 +1,6 @@
 """The result of `QuantileGranger.test`."""
 
+import math
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
@@ -7,29 +8,16 @@ import pandas as pd
 
 from qgc_r.method.grid import tau_text
 from qgc_r.results.base import Panel
-from qgc_r.results.document import Document, Table, number, percent, probability
+from qgc_r.results.document import Document, Table, listed, number, percent, probability
 from qgc_r.results.model_result import ModelResult, fit_notes, stretches
-from qgc_r.results.statistic import Statistic, statistics_table
+from qgc_r.results.robust import DOUBT_MARK, DOUBT_NOTE
+from qgc_r.results.statistic import TITLES, LMAtQuantile, Statistic
 from qgc_r.results.wald import WaldResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _FEW_QUANTILES = 9
-
-
-@dataclass(frozen=True)
-class LMAtQuantile:
-    tau: float
-    stat: float
-    pvalue: float
-    pvalue_grid: float
-    critical_10: float
-    critical_5: float
-    critical_1: float
-    critical_grid: float  # at the result's level, across the grid
-    lm1: float  # the part of stat that is instability
-    lm2: float  # the part that is a constant effect
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -55,53 +43,107 @@ class LMResult(ModelResult):
     @property
     def by_quantile(self) -> pd.DataFrame:
         """LM(τ). Its `pvalue` is for one τ chosen beforehand; `pvalue_grid` holds across all of them."""
-        return pd.DataFrame(map(asdict, self.quantile_rows))
+        frame = pd.DataFrame(map(asdict, self.quantile_rows))
+        if self._check is None:
+            return frame
+        return frame.join(self._check.by_quantile[["pvalue", "pvalue_grid"]].add_prefix("robust_"))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """LM(τ) against its critical values."""
         from qgc_r.results.plots.quantiles import plot_lm
 
-        return plot_lm(self.by_quantile, self.level, self.sample.direction, ax)
+        robust = self._check.by_quantile["critical_grid"] if self._check else math.inf
+        return plot_lm(self.by_quantile.assign(critical_robust=robust), self.level, self.sample.direction, ax)
 
     def _panels(self) -> list[Panel]:
         return [Panel("LM(τ)", self.plot), *(self.wald._panels() if self.wald else [])]
 
     def _inference(self) -> str:
-        return f"{self.inference}, {self.draws:,} draws, seed {self.seed}"
+        return self._drawn(self.inference, self.draws)
 
     def _findings(self) -> list[str]:
-        level, rejects = percent(self.level), self.exp_lm.rejects(self.level)
+        verdict = self._rejection() if self.exp_lm.rejects(self.level) else self._no_rejection()
+        return [*verdict, *([self.wald._finding()] if self.wald else [])]
+
+    def _rejection(self) -> list[str]:
+        level, claim, check = percent(self.level), self._causality(), self._check
         evidence = f"(expLM, p = {probability(self.exp_lm.pvalue)})"
-        claim = self._causality()
-        findings = [
-            f"The null is rejected at {level} {evidence}: {claim}, at some quantiles and in some period."
-            if rejects
-            else f"The null is not rejected at {level} {evidence}: there is no evidence that {claim}."
-        ]
-        if self.sup_lm.rejects(self.level) != rejects:
+        robust = f"(p = {probability(check.exp_lm.pvalue)})" if check else ""
+        if self._is_doubted("exp_lm"):
+            return [
+                f"The paper's test rejects at {level} {evidence}, but the robust test does not {robust}. The "
+                f"rejection may be false: it is not established that {claim}."
+            ]
+        findings = [f"The null is rejected at {level} {evidence}: {claim}, at some quantiles and in some period."]
+        if check:
+            findings.append(f"The robust test confirms it {robust}.")
+        if not self.sup_lm.rejects(self.level):
             findings.append(f"supLM decides the other way (p = {probability(self.sup_lm.pvalue)}).")
-        significant = [row.pvalue_grid <= self.level for row in self.quantile_rows]
-        if any(significant) and len(significant) > 1:
-            findings.append(f"Significant at {level} across the grid: τ = {stretches(self.quantiles, significant)}.")
-        return [*findings, *([self.wald._finding()] if self.wald else [])]
+        elif self._is_doubted("sup_lm"):
+            findings.append("supLM rejects too, but not in its robust form.")
+        if where := self._significant(self.quantile_rows):
+            findings.append(f"Significant at {level} across the grid: τ = {where}.")
+            if check:
+                confirmed = self._significant(check.quantile_rows)
+                findings[-1] += f" By the robust test: {f'τ = {confirmed}' if confirmed else 'no single quantile'}."
+        return findings
+
+    def _no_rejection(self) -> list[str]:
+        """No evidence is claimed only if nothing else in the result rejects."""
+        check, claim = self._check, self._causality()
+        opening = f"The null is not rejected at {percent(self.level)} (expLM, p = {probability(self.exp_lm.pvalue)})"
+        others = {
+            f"{TITLES[name]} (p = {probability(s.pvalue)})": not self._is_doubted(name)
+            for name, s in self.statistics.items()
+            if s.rejects(self.level)
+        }
+        if where := self._significant(self.quantile_rows):
+            others[f"LM(τ) across the grid (τ = {where})"] = bool(check and self._significant(check.quantile_rows))
+        if not others and not (check and check.exp_lm.rejects(self.level)):
+            return [f"{opening}: there is no evidence that {claim}."]
+        if not others and check:
+            others[f"the robust test (p = {probability(check.exp_lm.pvalue)})"] = True
+        findings = [f"{opening}, but it is by {listed(list(others))}. So the evidence that {claim} is mixed."]
+        if check and not any(others.values()):
+            findings.append("The robust test does not confirm this, so it may be false.")
+        return findings
+
+    def _significant(self, rows: tuple[LMAtQuantile, ...]) -> str:
+        flags = [row.pvalue_grid <= self.level for row in rows]
+        return stretches(self.quantiles, flags) if len(flags) > 1 else ""
 
     def _document(self) -> Document:
         null = f"{self._no_causality()}, at any tested quantile or date."
         notes = fit_notes(self.nonunique_fits, self.redrawn)
-        tables = [statistics_table("", self.statistics, "")]
+        tables = [self._statistics_table()]
         tables += self._detail_tables()[:1] if len(self.quantiles) <= _FEW_QUANTILES else []
         return self._describe("Quantile Granger causality", null, self._findings(), tables, notes)
 
     def _detail_tables(self) -> list[Table]:
+        check = self._check
+
+        def marked(own: float, robust: float) -> str:
+            return DOUBT_MARK * (own <= self.level < robust) + probability(own)
+
         rows = [
             (
                 tau_text(r.tau),
                 number(r.stat),
-                probability(r.pvalue),
-                probability(r.pvalue_grid),
+                marked(r.pvalue, robust.pvalue),
+                marked(r.pvalue_grid, robust.pvalue_grid),
                 number(r.critical_5),
+                *([probability(robust.pvalue), probability(robust.pvalue_grid)] if check else []),
             )
-            for r in self.quantile_rows
+            for r, robust in zip(self.quantile_rows, (check or self).quantile_rows, strict=True)
         ]
-        columns = ("τ", "LM(τ)", "p-value", "p across the grid", "5% crit.")
-        return [Table("LM(τ) by quantile", columns, rows), *(self.wald._detail_tables() if self.wald else [])]
+        columns = (
+            "τ",
+            "LM(τ)",
+            "p-value",
+            "p across the grid",
+            "5% crit.",
+            *["Robust p", "Robust, grid"] * bool(check),
+        )
+        note = DOUBT_NOTE * any(DOUBT_MARK in cell for row in rows for cell in row)
+        table = Table("LM(τ) by quantile", columns, rows, note=note)
+        return [table, *(self.wald._detail_tables() if self.wald else [])]

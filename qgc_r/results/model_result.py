@@ -2,16 +2,17 @@
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import pandas as pd
 
 from qgc_r.method.grid import tau_text
 from qgc_r.results.base import Result
-from qgc_r.results.document import Document, Table
+from qgc_r.results.document import Document, Table, number, percent, probability
+from qgc_r.results.robust import DOUBT_MARK, DOUBT_NOTE, RobustTests
 from qgc_r.results.sample_info import LagSelection, SampleInfo, moments_table
-from qgc_r.results.statistic import Statistic, statistics_frame, statistics_table
+from qgc_r.results.statistic import LEVELS, TITLES, Statistic, statistics_frame
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -21,6 +22,42 @@ class ModelResult(Result):
     level: float
     quantiles: tuple[float, ...]
     sample: SampleInfo
+    robust: RobustTests | None = None  # the check; under robust inference, the result's own tests
+    notes: tuple[str, ...] = ()
+
+    @property
+    def block(self) -> int | None:
+        """The robust tests' block length."""
+        return self.robust.block if self.robust else None
+
+    @property
+    def _check(self) -> RobustTests | None:
+        """The robust tests, if they stand beside the paper's."""
+        return None if self.record.settings.get("inference") == "robust" else self.robust
+
+    def _is_doubted(self, name: str) -> bool:
+        check = self._check
+        return bool(
+            check and self.statistics[name].rejects(self.level) and not check.counterpart(name).rejects(self.level)
+        )
+
+    def _statistics_table(self, title: str = "") -> Table:
+        rows = [
+            (
+                TITLES[name],
+                number(s.stat),
+                DOUBT_MARK * self._is_doubted(name) + probability(s.pvalue),
+                *(number(s.critical_values[level]) for level in LEVELS),
+                *([probability(self._check.counterpart(name).pvalue)] if self._check else []),
+            )
+            for name, s in self.statistics.items()
+        ]
+        columns = ["Test", "Statistic", "p-value", *(f"{percent(level)} crit." for level in LEVELS)]
+        notes = [DOUBT_NOTE] * any(map(self._is_doubted, self.statistics))
+        if self._check:
+            columns.append("Robust p")
+            notes += ["supWald's robust p-value is that of expLM."] * ("sup_wald" in self.statistics)
+        return Table(title, columns, rows, note=" ".join(notes))
 
     @property
     def lag_selection(self) -> LagSelection | None:
@@ -28,7 +65,10 @@ class ModelResult(Result):
         return self.sample.lag_selection
 
     def to_frame(self) -> pd.DataFrame:
-        return statistics_frame(self.statistics, **self._labels())
+        frame = statistics_frame(self.statistics, **self._labels())
+        if self._check:
+            frame["robust_pvalue"] = [self._check.counterpart(name).pvalue for name in self.statistics]
+        return frame.assign(block=self.block) if self.robust else frame
 
     def _labels(self) -> dict[str, object]:
         return {"cause": ", ".join(self.sample.causes), "effect": self.sample.effect, "n": self.n}
@@ -52,14 +92,20 @@ class ModelResult(Result):
         return [("Tested", self.sample.tested), ("Given", self.sample.given), ("Quantiles", self._grid())]
 
     def _facts(self) -> list[tuple[str, str]]:
-        return [*self._model_facts(), ("Sample", self.sample.span(self.n)), ("Inference", self._inference())]
+        facts = [*self._model_facts(), ("Sample", self.sample.span(self.n)), ("Inference", self._inference())]
+        return [*facts, ("Check", f"qgc_r's robust test, {self._check.describe()}")] if self._check else facts
+
+    def _drawn(self, name: str, draws: int) -> str:
+        """How the p-values were got. Ours is named as ours."""
+        how = f"robust (qgc_r's extension), {self.robust.describe()}" if self.robust and not self._check else None
+        return f"{how or f'{name}, {draws:,} draws'}, seed {self.seed}"
 
     def _paper_tables(self) -> list[Table]:
         document = self._document()
         main = document.tables[0]
         # The note lets the table stand on its own in a paper.
         note = " ".join([main.note, *(f"{label}: {text}." for label, text in self._facts())]).strip()
-        return [Table(document.title, main.columns, main.rows, main.text_columns, note)]
+        return [replace(main, title=document.title, note=note)]
 
     def _data_tables(self) -> list[Table]:
         return [moments_table(self.sample.series)]
@@ -75,9 +121,9 @@ class ModelResult(Result):
         return Document(
             f"{title}: {self.sample.direction}",
             [("Null", null), *self._facts()],
-            [*(tables or [statistics_table("", self.statistics, "")]), *self.sample.tables()],
+            [*(tables or [self._statistics_table()]), *self.sample.tables()],
             findings,
-            [*self.sample.notes, *notes],
+            [*self.sample.notes, *self.notes, *notes],
             self.warnings,
         )
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -11,6 +11,7 @@ from qgc_r.data.prepare import SeriesSummary
 from qgc_r.errors import require_choice
 from qgc_r.results.base import Panel, Result
 from qgc_r.results.document import Document, Table, percent, probability
+from qgc_r.results.robust import DOUBT_MARK, DOUBT_NOTE
 from qgc_r.results.sample_info import joining_table, moments_table
 from qgc_r.results.statistic import TITLES
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PVALUES = {"pvalue": "p-values", "pvalue_holm": "Holm p-values", "pvalue_bh": "Benjamini–Hochberg p-values"}
+_SHOWN = {**PVALUES, "robust_pvalue": "robust p-values"}
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,12 @@ class ScanRow:
     pvalue_bh: float | None = None
     redrawn: int | None = None
     error: str | None = None
+    # Rows are equal if their tests are, with or without the check. For supWald, the check is expLM's.
+    robust_pvalue: float | None = field(default=None, compare=False)
+    block: int | None = field(default=None, compare=False)
+
+    def is_doubted(self, level: float, values: str = "pvalue") -> bool:
+        return self.robust_pvalue is not None and getattr(self, values) <= level < self.robust_pvalue
 
 
 @dataclass(frozen=True)
@@ -62,7 +70,9 @@ class ScanResult(Result):
     def table(self) -> pd.DataFrame:
         """One row for each pair, lag order, quantile range and statistic."""
         frame = pd.DataFrame(map(asdict, self.rows))
-        frame = frame.astype({"n": "Int64", "redrawn": "Int64", **dict.fromkeys(("stat", *PVALUES), float)})
+        counts = dict.fromkeys(("n", "redrawn", "block"), "Int64")
+        frame = frame.astype({**counts, **dict.fromkeys(("stat", *_SHOWN), float)})
+        frame = frame if frame["block"].notna().any() else frame.drop(columns=["robust_pvalue", "block"])
         return frame.astype({"lags": int}) if frame["lags"].str.isdecimal().all() else frame
 
     def to_frame(self) -> pd.DataFrame:
@@ -70,8 +80,21 @@ class ScanResult(Result):
 
     def wide(self, values: str = "pvalue") -> pd.DataFrame:
         """Pairs and lags down, quantile ranges and statistics across, like the paper's Table 3."""
-        require_choice("values", values, ("stat", *PVALUES))
-        table, down, across = self.table, ["cause", "effect", "lags"], ["quantiles", "statistic"]
+        table = self.table
+        require_choice("values", values, [name for name in ("stat", *_SHOWN) if name in table])
+        return self._spread(table, values)
+
+    @property
+    def _is_checked(self) -> bool:
+        return self.inference != "robust" and any(row.block for row in self.rows)
+
+    def _marks(self, values: str) -> pd.DataFrame:
+        marks = [DOUBT_MARK * row.is_doubted(self.level, values) for row in self.rows]
+        return self._spread(self.table.assign(mark=marks), "mark")
+
+    @staticmethod
+    def _spread(table: pd.DataFrame, values: str) -> pd.DataFrame:
+        down, across = ["cause", "effect", "lags"], ["quantiles", "statistic"]
         rows, columns = (pd.MultiIndex.from_frame(table[keys].drop_duplicates()) for keys in (down, across))
         return table.pivot(index=down, columns=across, values=values).reindex(index=rows, columns=columns)
 
@@ -80,29 +103,38 @@ class ScanResult(Result):
         from qgc_r.results.plots.heat_map import plot_pvalues
 
         require_choice("statistic", statistic, _distinct(row.statistic for row in self.rows))
-        require_choice("values", values, PVALUES)
-        wide = self.wide(values).xs(statistic, axis=1, level="statistic")
-        return plot_pvalues(wide, f"{TITLES[statistic]} {PVALUES[values]}", ax)
+        require_choice("values", values, _SHOWN)
+        wide, marks = (
+            part.xs(statistic, axis=1, level="statistic") for part in (self.wide(values), self._marks(values))
+        )
+        return plot_pvalues(wide, marks.to_numpy(), f"{TITLES[statistic]} {_SHOWN[values]}", ax)
 
     def _panels(self) -> list[Panel]:
         lines = len({(row.cause, row.effect, row.lags) for row in self.rows})
         return [Panel("Heat map of p-values", self.plot, min(60.0, 1.5 + 0.24 * lines))]
 
     def _wide_table(self, values: str) -> Table:
-        wide = self.wide(values)
+        wide, marks = self.wide(values), self._marks(values).to_numpy()
         ranges = _distinct(label for label, _ in wide.columns)
         names = [TITLES[name] for _, name in wide.columns]
         above = [label if j % (len(names) // len(ranges)) == 0 else "" for j, (label, _) in enumerate(wide.columns)]
         rows = [
-            (cause, effect, str(lags), *(probability(value, 3) for value in cells))
-            for (cause, effect, lags), cells in zip(wide.index, wide.to_numpy(), strict=True)
+            (
+                cause,
+                effect,
+                str(lags),
+                *(mark + probability(value, 3) for mark, value in zip(signs, cells, strict=True)),
+            )
+            for (cause, effect, lags), signs, cells in zip(wide.index, marks, wide.to_numpy(), strict=True)
         ]
         note = f"Null: the cause does not help to predict the effect. Inference: {self._inference()}."
-        title = f"Quantile Granger causality: {PVALUES[values]}"
+        note += f" {DOUBT_NOTE}" * bool((marks == DOUBT_MARK).any())
+        title = f"Quantile Granger causality: {_SHOWN[values]}"
         return Table(title, ("Cause", "Effect", "Lags", *names), rows, frozenset({0, 1}), note, ("", "", "", *above))
 
     def _inference(self) -> str:
-        return f"{self.inference}, {self.draws:,} draws, seed {self.seed}"
+        name = "robust (qgc_r's extension)" if self.inference == "robust" else self.inference
+        return f"{name}, {self.draws:,} draws, seed {self.seed}"
 
     def _document(self) -> Document:
         done = [row for row in self.rows if row.statistic == "exp_lm" and row.error is None]
@@ -112,12 +144,25 @@ class ScanResult(Result):
             f"adjustment and {counts[2]} after Benjamini and Hochberg's.",
             *_distinct(f"Not tested: {r.cause} → {r.effect}, lags {r.lags}. {r.error}" for r in self.rows if r.error),
         ]
+        tables = [replace(self._wide_table("pvalue"), title="P-values, not adjusted for the number of tests", note="")]
+        if self._is_checked:
+            if counts[0]:
+                doubted = sum(row.is_doubted(self.level) for row in done)
+                findings.insert(
+                    1,
+                    f"The robust test does not confirm {doubted} of the {counts[0]}, which may be false."
+                    if doubted
+                    else "The robust test confirms each rejection that it checked.",
+                )
+            tables[0] = replace(tables[0], note=DOUBT_NOTE * any(row.is_doubted(self.level) for row in self.rows))
+            tables.append(replace(self._wide_table("robust_pvalue"), title="The same by qgc_r's robust test", note=""))
         facts = [("Null", "The cause does not help to predict the effect, at any tested quantile or date.")]
-        main = replace(self._wide_table("pvalue"), title="P-values, not adjusted for the number of tests", note="")
         changed = [entry for entry in self.series if entry.summary.dropped or entry.summary.carried]
         joining = [joining_table(_named(changed))] if changed else []
         facts.append(("Inference", self._inference()))
-        return Document("Quantile Granger causality scan", facts, [main, *joining], findings, self.notes, self.warnings)
+        return Document(
+            "Quantile Granger causality scan", facts, [*tables, *joining], findings, self.notes, self.warnings
+        )
 
     def _paper_tables(self) -> list[Table]:
         return [self._wide_table("pvalue")]

@@ -9,7 +9,7 @@ import pandas as pd
 from qgc_r.errors import require_choice
 from qgc_r.results.base import Panel
 from qgc_r.results.curves import Curve, EvidenceMap
-from qgc_r.results.document import Document, percent, probability
+from qgc_r.results.document import Document, listed, percent, probability
 from qgc_r.results.model_result import ModelResult
 from qgc_r.results.statistic import Statistic
 
@@ -22,6 +22,7 @@ class CusumResult(ModelResult):
     """Whether the effect of the cause changes over time."""
 
     kind = "cusum"
+    inference: str = "asymptotic"
     draws: int
     peak: str  # where the expCUSUM curve is highest: the last row before the change
     curves: Mapping[str, Curve]  # by weighting
@@ -57,17 +58,28 @@ class CusumResult(ModelResult):
         return [Panel("CUSUM curve", self.plot), Panel("Local evidence", self.plot_map)]
 
     def _inference(self) -> str:
-        return f"simulated limit, {self.draws:,} draws, seed {self.seed}"
+        return self._drawn("simulated limit", self.draws)
 
     def _document(self) -> Document:
         null = f"The effect of {self.sample.cause} on {self.sample.effect}, zero or not, is the same at all dates."
-        evidence = f"at {percent(self.level)} (expCUSUM, p = {probability(self.exp_cusum.pvalue)})"
-        finding = (
-            f"The effect is unstable {evidence}. The curve peaks at {self.sample.place(self.peak)}."
-            if self.exp_cusum.rejects(self.level)
-            else f"Stability is not rejected {evidence}. If the LM test rejects, read it as a constant effect."
-        )
-        return self._describe("CUSUM test", null, [finding])
+        return self._describe("CUSUM test", null, self._findings())
+
+    def _findings(self) -> list[str]:
+        evidence, check = f"at {percent(self.level)} (expCUSUM, p = {probability(self.exp_cusum.pvalue)})", self._check
+        robust = f"(p = {probability(check.exp_cusum.pvalue)})" if check else ""
+        if self._is_doubted("exp_cusum"):
+            return [
+                f"The paper's test rejects stability {evidence}, but the robust test does not {robust}. The "
+                "rejection may be false: it is not established that the effect changes."
+            ]
+        if self.exp_cusum.rejects(self.level):
+            found = f"The effect is unstable {evidence}. The curve peaks at {self.sample.place(self.peak)}."
+            return [found, *[f"The robust test confirms it {robust}."] * bool(check)]
+        others = [f"supCUSUM (p = {probability(self.sup_cusum.pvalue)})"] * self.sup_cusum.rejects(self.level)
+        others += [f"the robust test {robust}"] * bool(check and check.exp_cusum.rejects(self.level))
+        if others:
+            return [f"Stability is not rejected {evidence}, but it is by {listed(others)}. The evidence is mixed."]
+        return [f"Stability is not rejected {evidence}. If the LM test rejects, read it as a constant effect."]
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -1,12 +1,10 @@
-"""A test statistic, and the tables that statistics share."""
+"""A test statistic."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-
-from qgc_r.results.document import Table, number, percent, probability
 
 LEVELS = (0.10, 0.05, 0.01)
 TITLES = {
@@ -35,23 +33,19 @@ class Statistic:
         return {"stat": self.stat, "pvalue": self.pvalue, **critical}
 
 
+@dataclass(frozen=True)
+class LMAtQuantile:
+    tau: float
+    stat: float
+    pvalue: float
+    pvalue_grid: float
+    critical_10: float
+    critical_5: float
+    critical_1: float
+    critical_grid: float  # at the result's level, across the grid
+    lm1: float  # the part of stat that is instability
+    lm2: float  # the part that is a constant effect
+
+
 def statistics_frame(statistics: Mapping[str, Statistic], **labels: Any) -> pd.DataFrame:
     return pd.DataFrame([{**labels, "statistic": name, **s.columns()} for name, s in statistics.items()])
-
-
-def statistics_table(title: str, statistics: Mapping[str, Statistic], note: str) -> Table:
-    rows = [
-        (
-            TITLES[name],
-            number(s.stat),
-            probability(s.pvalue),
-            *(number(s.critical_values[level]) for level in LEVELS),
-        )
-        for name, s in statistics.items()
-    ]
-    return Table(
-        title,
-        ("Test", "Statistic", "p-value", *(f"{percent(level)} crit." for level in LEVELS)),
-        rows,
-        note=note,
-    )

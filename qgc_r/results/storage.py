@@ -10,8 +10,8 @@ import cattrs
 import numpy as np
 from frozendict import frozendict
 
-# A change to any result's fields needs a new version here, and a migration in loading.py.
-FORMAT_VERSION = 1
+# A change to any result's fields needs a new version here, and a migration: a default, or a step in `load`.
+FORMAT_VERSION = 2
 
 Stored = TypeVar("Stored")
 
@@ -32,7 +32,8 @@ def freeze(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, list | tuple):
-        return tuple(map(freeze, value))
+        is_plain = set(map(type, value)) <= {float, str}  # as long curves are
+        return tuple(value if is_plain else map(freeze, value))
     if isinstance(value, Mapping):
         return frozendict({key: freeze(entry) for key, entry in value.items()})
     if is_dataclass(value):

@@ -2,13 +2,13 @@
 
 from dataclasses import asdict, dataclass
 from functools import partial
-from statistics import NormalDist
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from qgc_r.method.grid import tau_text
+from qgc_r.method.robust.few_blocks import band_factor
 from qgc_r.results.base import Panel
 from qgc_r.results.document import Document, Table, number, percent, probability
 from qgc_r.results.model_result import ModelResult, fit_notes
@@ -33,12 +33,13 @@ class WaldAtQuantile:
 class CoefficientProcess:
     estimates: tuple[tuple[float, ...], ...]  # τ × term
     covariance: tuple[tuple[tuple[float, ...], ...], ...]  # τ × term × term
+    blocks: float | None = None  # rows over the block length, if blocks were resampled
 
     def to_frame(self, taus: tuple[float, ...], terms: tuple[str, ...], level: float) -> pd.DataFrame:
         estimate = np.array(self.estimates).T.ravel()
         variances = np.diagonal(np.array(self.covariance), axis1=1, axis2=2)
         error = np.sqrt(np.maximum(variances, 0.0)).T.ravel()
-        margin = NormalDist().inv_cdf(1 - level / 2) * error
+        margin = band_factor(level, self.blocks) * error
         return pd.DataFrame(
             {
                 "term": np.repeat(terms, len(taus)),
@@ -56,6 +57,7 @@ class WaldResult(ModelResult):
     """supWald, Wald(τ), and the coefficient process γ̂(τ)."""
 
     kind = "wald"
+    inference: str = "bootstrap"
     draws: int
     redrawn: int
     nonunique_fits: int
@@ -91,7 +93,7 @@ class WaldResult(ModelResult):
         return [Panel(term, partial(self.plot, term=term)) for term in self.sample.terms[:MOST_PANELS]]
 
     def _inference(self) -> str:
-        return f"pairs-bootstrap covariance, {self.draws:,} draws, seed {self.seed}"
+        return self._drawn("pairs-bootstrap covariance", self.draws)
 
     def _finding(self) -> str:
         verb = "rejects" if self.sup_wald.rejects(self.level) else "does not reject"
@@ -102,9 +104,11 @@ class WaldResult(ModelResult):
 
     def _document(self) -> Document:
         null = f"{self._no_causality()} at any tested quantile, with coefficients that are constant in time."
-        return self._describe(
-            "supWald test", null, [self._finding()], notes=fit_notes(self.nonunique_fits, self.redrawn)
-        )
+        findings = [self._finding()]
+        if self._check and self._is_doubted("sup_wald"):
+            robust = probability(self._check.exp_lm.pvalue)
+            findings.append(f"The robust test does not reject (expLM, p = {robust}), so the rejection may be false.")
+        return self._describe("supWald test", null, findings, notes=fit_notes(self.nonunique_fits, self.redrawn))
 
     def _detail_tables(self) -> list[Table]:
         rows = [

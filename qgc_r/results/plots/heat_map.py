@@ -7,11 +7,12 @@ from matplotlib.colors import BoundaryNorm, ListedColormap
 
 from qgc_r.results.document import probability
 from qgc_r.results.plots.figure import axes_for, literal
+from qgc_r.results.robust import DOUBT_MARK
 
 _EDGES = (0.0, 0.01, 0.05, 0.10, 1.0)
 
 
-def plot_pvalues(wide: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
+def plot_pvalues(wide: pd.DataFrame, marks: np.ndarray, title: str, ax: Axes | None) -> Axes:
     """`wide` has cause, effect and lags down, and quantile ranges across."""
     ax, values = axes_for(ax, title), wide.to_numpy(dtype=float)
     shades = ListedColormap(["0.15", "0.45", "0.8", "1.0"])
@@ -20,13 +21,16 @@ def plot_pvalues(wide: pd.DataFrame, title: str, ax: Axes | None) -> Axes:
         values * (1 - 1e-9), cmap=shades, norm=BoundaryNorm(_EDGES, shades.N), edgecolors="0.7", linewidth=0.4
     )
     for (row, column), value in np.ndenumerate(values):
-        text = "not tested" if np.isnan(value) else probability(value, 3)
+        text = "not tested" if np.isnan(value) else probability(value, 3) + marks[row, column]
         color = "white" if value <= _EDGES[2] else "black"
         ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=8, color=color)
     ax.set_xticks(np.arange(values.shape[1]) + 0.5, list(wide.columns))
     ax.set_yticks(np.arange(len(values)) + 0.5, [literal(f"{c} → {e}, lags {lags}") for c, e, lags in wide.index])
     ax.tick_params(length=0)
-    ax.set(xlabel="Quantiles", ylim=(len(values), 0))
+    ax.set(
+        xlabel="Quantiles" + f" ({DOUBT_MARK} not confirmed by the robust test)" * bool((marks == DOUBT_MARK).any()),
+        ylim=(len(values), 0),
+    )
     bar = ax.figure.colorbar(mesh, ax=ax, ticks=list(_EDGES), fraction=0.04, pad=0.02)
     bar.ax.tick_params(labelsize=8)
     return ax

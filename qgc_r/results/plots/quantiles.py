@@ -20,11 +20,13 @@ def plot_lm(table: pd.DataFrame, level: float, title: str, ax: Axes | None) -> A
     for column, style, label in (
         ("critical_5", ":", "5% critical value, single τ"),
         ("critical_grid", "--", f"{percent(level)} critical value, across the grid"),
+        ("critical_robust", "-.", "the same, by the robust test"),
     ):
         if np.isfinite(table[column]).all():
-            ax.plot(tau, table[column], style, color="0.3", linewidth=1.1, marker="_" if few else "", label=label)
+            color = "0.6" if column == "critical_robust" else "0.3"
+            ax.plot(tau, table[column], style, color=color, linewidth=1.1, marker="_" if few else "", label=label)
     ax.set(xlabel="Quantile τ", ylabel="LM(τ)", ylim=(0, None))
-    legend_below(ax)
+    legend_below(ax, 2 if len(ax.lines) > 3 else 3)
     return ax
 
 

@@ -7,15 +7,18 @@ from typing import Any
 import numpy as np
 from matplotlib import dates as date_axis
 from matplotlib.axes import Axes
+from matplotlib.patheffects import withStroke
 
 from qgc_r.method.regimes import CAUSAL, INCONCLUSIVE
-from qgc_r.results.curves import Curve, EvidenceMap
+from qgc_r.results.curves import BreakMark, Curve, EvidenceMap
 from qgc_r.results.document import percent
 from qgc_r.results.plots.figure import LINE_STYLES, axes_for, legend_below, literal
 from qgc_r.results.sample_info import SampleInfo
 
+UNCONFIRMED = "causal, not confirmed"
 _SHADES: dict[str, dict[str, Any]] = {
     CAUSAL: {"facecolor": "0.88"},
+    UNCONFIRMED: {"facecolor": "0.95", "edgecolor": "0.8", "hatch": ".."},
     INCONCLUSIVE: {"facecolor": "none", "edgecolor": "0.75", "hatch": "///"},
 }
 
@@ -47,7 +50,7 @@ def plot_curves(
     curves: Sequence[Curve],
     name: str,
     ax: Axes | None,
-    break_rows: Sequence[int] = (),
+    breaks: Sequence[BreakMark] = (),
     regimes: Sequence[tuple[int, int, str]] = (),
 ) -> Axes:
     ax, at = axes_for(ax, timeline.sample.direction), timeline.positions
@@ -89,8 +92,11 @@ def plot_curves(
                 label=once(verdict),
                 **_SHADES[verdict],
             )
-    for row in break_rows:
-        ax.axvline(at[row - 1], color="black", linewidth=0.7)
+    for position, mark in enumerate(breaks):
+        row = mark.row
+        label = once("break, not confirmed") if mark.is_doubted else "_"
+        ax.axvline(at[row - 1], color="black", linewidth=0.7, linestyle=_break_style(mark), label=label)
+        _draw_interval(ax, at, mark, position, once("95% interval of a break") if mark.earliest else "_")
         ax.annotate(
             literal(timeline.labels[row - 1]),
             (at[row - 1], 1),
@@ -102,18 +108,40 @@ def plot_curves(
             va="top",
             fontsize=7.5,
         )
-    ax.set_ylim(0, ax.get_ylim()[1] * (1.4 if break_rows and timeline.sample.dated else 1.15))
+    top = ax.get_ylim()[1] * (1.4 if breaks and timeline.sample.dated else 1.15)
+    ax.set_ylim(-top * 0.05 * min(3, len(breaks)) * 1.3, top)  # The intervals lie below zero.
+    ax.set_yticks([tick for tick in ax.get_yticks() if 0 <= tick <= top])
     ax.set_ylabel(name)
     timeline.label_axis(ax)
     legend_below(ax)
     return ax
 
 
+def _break_style(mark: BreakMark) -> Any:
+    return (0, (6, 3)) if mark.is_doubted else "-"
+
+
+def _draw_interval(ax: Axes, at: Any, mark: BreakMark, position: int, label: str) -> None:
+    """A bar near the time axis. Neighbours take turns in height, since their intervals may overlap."""
+    if mark.earliest and mark.latest:
+        ax.plot(
+            at[[mark.earliest - 1, mark.latest - 1]],
+            [0.03 + 0.045 * (position % 3)] * 2,
+            "|-",
+            color="black",
+            linewidth=1.6,
+            markeredgewidth=1.4,
+            transform=ax.get_xaxis_transform(),
+            path_effects=[withStroke(linewidth=3.4, foreground="white")],
+            label=label,
+        )
+
+
 def plot_map(
     timeline: Timeline,
     evidence: EvidenceMap,
     taus: Sequence[float],
-    break_rows: Sequence[int],
+    breaks: Sequence[BreakMark],
     ax: Axes | None,
 ) -> Axes:
     ax, at = axes_for(ax, f"{timeline.sample.direction}: local evidence (descriptive)"), timeline.positions
@@ -124,9 +152,10 @@ def plot_map(
     mesh = ax.pcolormesh(
         time_edges, tau_edges, values, cmap="Greys", vmin=1, vmax=max(5.0, values.max()), rasterized=True
     )
-    for row in break_rows:
-        ax.axvline(at[row - 1], color="white", linewidth=2)
-        ax.axvline(at[row - 1], color="black", linewidth=0.7)
+    for position, mark in enumerate(breaks):
+        ax.axvline(at[mark.row - 1], color="white", linewidth=2)
+        ax.axvline(at[mark.row - 1], color="black", linewidth=0.7, linestyle=_break_style(mark))
+        _draw_interval(ax, at, mark, position, "_")
     bar = ax.figure.colorbar(mesh, cax=ax.inset_axes((1.015, 0, 0.02, 1)), extend="min")
     bar.set_label("|standardised score|", fontsize=8.5)
     bar.ax.tick_params(labelsize=8)

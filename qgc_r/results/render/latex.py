@@ -26,6 +26,8 @@ _COMMANDS = {
     "χ": r"$\chi$",
     "Δ": r"$\Delta$",
     "²": r"\textsuperscript{2}",
+    "†": r"\dag{}",
+    "∞": r"$\infty$",
     "×": r"$\times$",
     "…": r"\ldots{}",
 }

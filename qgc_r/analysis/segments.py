@@ -1,0 +1,94 @@
+"""The tests of a regime search: each is the ordinary test on a segment's rows alone."""
+
+import functools
+from dataclasses import dataclass
+
+from qgc_r.analysis.check import Check
+from qgc_r.analysis.problem import Problem
+from qgc_r.analysis.run import Run
+from qgc_r.analysis.settings import Settings
+from qgc_r.errors import InputError
+from qgc_r.inference.base import CusumOutcome, LMOutcome
+from qgc_r.inference.stretch import Stretch
+from qgc_r.method.detectors import peak_of
+from qgc_r.method.regimes import Evidence, Segment, Untestable
+from qgc_r.method.robust.dating import Profile, date_profile
+from qgc_r.method.sample import redundant_controls, standardise
+
+
+@dataclass(frozen=True)
+class SearchOptions:
+    max_breaks: int = 2
+    weighting: str = "exp"
+    wald: bool = False
+    min_length: int | None = None
+    drop_constant: bool | None = None  # None: only the exog columns
+
+
+class Segments:
+    """Each segment is fitted once, with a new U and time rescaled, whatever is asked of it."""
+
+    def __init__(self, run: Run, problem: Problem, settings: Settings, options: SearchOptions) -> None:
+        self.run, self.problem, self.settings, self.options = run, problem, settings, options
+        self.whole = Segment(0, problem.sample.n)
+        self.cusum_draws = max(settings.draws, settings.inference.least_cusum_draws)
+        self.lm_outcomes: dict[Segment, LMOutcome] = {}
+        self.left_out: dict[Segment, list[str]] = {}
+        self._stretches = {self.whole: run.begin(problem, settings)}
+        self.cusum_outcome = functools.cache(self._cusum_outcome)
+        self.profile = functools.cache(self._profile)
+
+    def stretch(self, segment: Segment) -> Stretch:
+        if segment not in self._stretches:
+            design = self.problem.design.rows(*segment)
+            drop = self.options.drop_constant
+            optional = range(1, design.k) if drop else self.problem.exog_columns if drop is None else ()
+            if redundant := redundant_controls(design, optional):
+                self.left_out[segment] = [design.w_names[j] for j in redundant]
+                design = design.without_controls(redundant)
+            arguments = (design, standardise(design), self.settings.taus, segment.start)
+            self._stretches[segment] = Stretch(self.run.runner, self.run.seed, *arguments)
+        return self._stretches[segment]
+
+    def lm(self, segment: Segment) -> Evidence | Untestable:
+        try:
+            self.lm_outcomes[segment] = self.settings.inference.lm(self.stretch(segment), self.settings.draws)
+        except InputError as error:
+            if segment == self.whole:
+                raise
+            self.left_out.pop(segment, None)
+            return Untestable(f"It cannot be tested: {error}")
+        return self.lm_evidence(self.lm_outcomes[segment])
+
+    def lm_evidence(self, outcome: LMOutcome) -> Evidence:
+        chosen = outcome.statistics()[f"{self.options.weighting}_lm"]
+        return Evidence(chosen.stat, chosen.pvalue)
+
+    def cusum(self, segment: Segment) -> Evidence | None:
+        """None if the segment is too short for two regimes."""
+        margin, length = self.options.min_length or 0, segment.stop - segment.start
+        if length < 2 * margin:
+            return None
+        found = self.cusum_evidence(self.cusum_outcome(segment))
+        curve, first = self.cusum_outcome(segment).curves[self.options.weighting], max(margin, 1)
+        cut = first + peak_of(curve[first - 1 : length - first])
+        return Evidence(found.stat, found.pvalue, segment.start + cut)
+
+    def cusum_evidence(self, outcome: CusumOutcome) -> Evidence:
+        stat = float(outcome.curves[self.options.weighting].max())
+        return Evidence(stat, float(outcome.nulls[self.options.weighting].pvalue(stat)))
+
+    def checked(self, check: Check, test: str, segment: Segment) -> tuple[Evidence, int]:
+        """The robust counterpart of an "lm" or "cusum" step, and its block length."""
+        if test == "lm":
+            outcome = check.lm(self.stretch(segment))
+            return self.lm_evidence(outcome), outcome.block or 1
+        change = check.cusum(self.stretch(segment), [self.options.weighting])
+        return self.cusum_evidence(change), change.block or 1
+
+    def _cusum_outcome(self, segment: Segment) -> CusumOutcome:
+        return self.settings.inference.cusum(self.stretch(segment), self.cusum_draws, [self.options.weighting])
+
+    def _profile(self, segment: Segment) -> Profile:
+        stretch = self.stretch(segment)
+        return stretch.compute(date_profile, stretch.design, stretch.under_null)

@@ -1,0 +1,54 @@
+"""What every test is asked, checked once."""
+
+import numbers
+from dataclasses import dataclass
+from typing import Any
+
+from qgc_r.arrays import Floats
+from qgc_r.capacity import MOST_DRAW_CELLS, MOST_DRAWS, MOST_ROWS, require_within, whole_number
+from qgc_r.errors import InputError, require_choice
+from qgc_r.inference.base import Inference
+from qgc_r.inference.kinds import INFERENCES
+from qgc_r.method.grid import grid_label
+
+
+@dataclass(frozen=True)
+class Settings:
+    taus: Floats
+    inference: Inference
+    draws: int
+    level: float
+    robust_check: bool
+
+    @classmethod
+    def checked(
+        cls, taus: Floats, inference: str, draws: Any, level: Any, block: Any = None, robust_check: Any = False
+    ) -> "Settings":
+        require_choice("inference", inference, INFERENCES)
+        kind = INFERENCES[inference](None if block is None else whole_number("block", block, 1, MOST_ROWS))
+        if block is not None and not kind.is_robust and not robust_check:
+            raise InputError("block applies only to robust inference and the robust check. Use one, or leave it out.")
+        draws = whole_number("draws", draws, 1, MOST_DRAWS)
+        require_within(draws * len(taus), MOST_DRAW_CELLS, "values (draws × quantiles)", "Use fewer of either.")
+        return cls(taus, kind, draws, checked_level(level), bool(robust_check))
+
+    @property
+    def wants_check(self) -> bool:
+        return self.robust_check and not self.inference.is_robust
+
+    def recorded(self) -> dict[str, Any]:
+        """As arguments that make the same call again."""
+        return {
+            "quantiles": grid_label(self.taus),
+            "inference": self.inference.name,
+            "draws": self.draws,
+            "level": self.level,
+            "block": self.inference.block,
+            "robust_check": self.robust_check,
+        }
+
+
+def checked_level(level: Any) -> float:
+    if not isinstance(level, numbers.Real) or not 0 < float(level) < 1:
+        raise InputError(f"level must lie strictly between 0 and 1, such as 0.05; got {level!r}.")
+    return float(level)

@@ -1,0 +1,93 @@
+"""What a kind of inference must give."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from qgc_r.arrays import Floats
+from qgc_r.inference.limit import remembered_limit
+from qgc_r.inference.stretch import Stretch
+from qgc_r.method.detectors import weigh
+from qgc_r.method.limits import cusum_limit_draws
+from qgc_r.method.pvalues import critical_value, pvalue, pvalues
+from qgc_r.results.statistic import LEVELS, Statistic
+
+WEIGHTINGS = ("exp", "sup")
+
+
+class Null:
+    """Draws under the null, along the first axis. Of several sets, the most cautious decides."""
+
+    def __init__(self, *sets: Floats) -> None:
+        self.sets = sets
+
+    def map(self, function: Callable[[Floats], Floats]) -> "Null":
+        return Null(*map(function, self.sets))
+
+    def pvalue(self, stat: float | Floats) -> Any:
+        return np.max([pvalue(stat, draws) for draws in self.sets], axis=0)
+
+    def pvalues(self, stats: Floats) -> Floats:
+        return np.asarray(np.max([pvalues(stats, draws) for draws in self.sets], axis=0))
+
+    def critical_value(self, level: float, column: Any = ...) -> float:
+        return max(critical_value(draws[:, column], level) for draws in self.sets)
+
+    def judge(self, stat: float) -> Statistic:
+        return Statistic(float(stat), float(self.pvalue(stat)), {level: self.critical_value(level) for level in LEVELS})
+
+
+@dataclass(frozen=True)
+class LMOutcome:
+    combined: Floats  # τ: s(τ)
+    lm1: Floats  # τ: its CUSUM part
+    null: Null  # draw × τ: s(τ)
+    redrawn: int = 0
+    block: int | None = None
+
+    def statistics(self, columns: Any = slice(None)) -> dict[str, Statistic]:
+        """expLM and supLM over some `columns` of the grid."""
+        return {f"{weighting}_lm": self._statistic(weighting, columns) for weighting in WEIGHTINGS}
+
+    def _statistic(self, weighting: str, columns: Any) -> Statistic:
+        null = self.null.map(lambda draws: weigh(np.ascontiguousarray(draws[:, columns]), weighting))
+        return null.judge(float(weigh(self.combined[columns], weighting)))
+
+
+@dataclass(frozen=True)
+class CusumOutcome:
+    """By weighting. A statistic is the peak of its curve."""
+
+    curves: dict[str, Floats]
+    nulls: dict[str, Null]
+    block: int | None = None
+
+    def statistics(self) -> dict[str, Statistic]:
+        return {f"{name}_cusum": null.judge(self.curves[name].max()) for name, null in self.nulls.items()}
+
+
+@dataclass(frozen=True)
+class Inference(ABC):
+    """The paper's kinds differ only in `lm`; the other methods give what they share."""
+
+    name: ClassVar[str]
+    is_robust: ClassVar[bool] = False  # If not, the robust test checks it.
+    refits: ClassVar[bool] = False  # If so, a draw is dear, and the check can afford as many.
+    least_cusum_draws: ClassVar[int] = 9_999  # in a regime search
+
+    block: int | None = None  # the user's block length, for kinds that have one
+
+    @abstractmethod
+    def lm(self, stretch: Stretch, draws: int) -> LMOutcome: ...
+
+    def cusum(self, stretch: Stretch, draws: int, weightings: Sequence[str] = WEIGHTINGS) -> CusumOutcome:
+        """From the limit, which holds with or without Assumption D."""
+        limits = {name: Null(remembered_limit(stretch, cusum_limit_draws, name, draws)) for name in weightings}
+        return CusumOutcome(stretch.curves, limits)
+
+    def wald_block(self, stretch: Stretch) -> int | None:
+        """How many rows the pairs bootstrap draws together; None for the paper's single rows."""
+        return None

@@ -1,0 +1,72 @@
+"""The rows that a test is about, with the fits that all of its tests share."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from qgc_r.arrays import Floats, Integers
+from qgc_r.method.fits import GridFit, fit_sample
+from qgc_r.method.observed import Observed, cusum_curves, evidence_map, observe
+from qgc_r.method.robust.scores import FittedSample
+from qgc_r.method.sample import Design, Sample
+from qgc_r.method.streams import Purpose, Streams
+from qgc_r.quantreg.runner import Runner, Task
+
+Value = TypeVar("Value")
+
+
+class Stretch:
+    """A whole sample, or the segment from `first_row`, which has its own random streams."""
+
+    def __init__(
+        self, runner: Runner, seed: int, design: Design, sample: Sample, taus: Floats, first_row: int | None = None
+    ) -> None:
+        self.runner, self.seed = runner, seed
+        self.first_row, self.is_whole = first_row or 0, first_row is None
+        self.design, self.sample, self.taus = design, sample, taus
+        self._observed: Observed | None = None
+
+    def streams(self, purpose: Purpose) -> Streams:
+        return Streams(self.seed).under(purpose, self.first_row, self.sample.n)
+
+    def compute(self, function: Callable[..., Value], *arguments: Any) -> Value:
+        """In a worker, with a deadline that suits a pass over the grid."""
+        return self.runner.one(function, *arguments, cells=self.sample.cells(len(self.taus)))
+
+    def observe_beside(self, *tasks: Task, fits: int = 0) -> list[Any]:
+        """Make the null model's fit while other workers run `tasks`, and return their values."""
+        own = [] if self._observed else [Task(observe, (self.design, self.sample, self.taus))]
+        values = self.runner.run([*tasks, *own], cells=self.sample.cells(len(self.taus) + fits))
+        self._observed = self._observed or values.pop()
+        return values
+
+    @property
+    def observed(self) -> Observed:
+        if self._observed is None:
+            self.observe_beside()
+        assert self._observed is not None
+        return self._observed
+
+    @property
+    def nonunique_fits(self) -> int:
+        return int(self.observed.fit.nonunique.sum())
+
+    @functools.cached_property
+    def full_fit(self) -> GridFit:
+        return self.compute(fit_sample, self.design, self.sample, self.taus, self.sample.m)
+
+    @property
+    def under_null(self) -> FittedSample:
+        return FittedSample(self.sample, self.taus, self.observed.fit.coefficients)
+
+    @property
+    def in_full(self) -> FittedSample:
+        return FittedSample(self.sample, self.taus, self.full_fit.coefficients)
+
+    @functools.cached_property
+    def curves(self) -> dict[str, Floats]:
+        """The paper's CUSUM curves, by weighting."""
+        return self.compute(cusum_curves, self.sample, self.observed.fit, self.taus)
+
+    def evidence_map(self) -> tuple[Integers, Floats]:
+        return self.compute(evidence_map, self.sample, self.observed.fit, self.taus)

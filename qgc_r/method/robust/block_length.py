@@ -1,0 +1,61 @@
+"""How many neighbouring rows must stay together."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qgc_r.arrays import Floats
+from qgc_r.method.robust.scores import FittedSample
+
+FEWEST_BLOCKS = 10
+_SHARE_OF_LARGEST = 0.95
+
+
+@dataclass(frozen=True)
+class Dependence:
+    block: int
+    inflation: float  # the long-run variance of z̃ψ over its variance; 1 where the block is one row
+
+
+def measure_dependence(fitted: FittedSample) -> Dependence:
+    """The shortest block that holds nearly all of the long-run variance, for every cause.
+
+    The autocorrelation of z̃ψ is taken as the product of those of z̃ and ψ, which true causality hardly moves.
+    """
+    n = fitted.sample.n
+    longest = n // FEWEST_BLOCKS
+    size = _smooth_size(n + longest)
+    spectrum = np.zeros(size // 2 + 1)
+    for index in range(len(fitted.taus)):
+        spectrum += _power(fitted.balanced(fitted.residuals(index)), size)
+    if not spectrum.any():
+        return Dependence(1, 1.0)
+    of_scores = _autocorrelations(spectrum, size, longest)
+    block, inflation = 1, 1.0
+    for cause in fitted.sample.causes:
+        variances = _bartlett_variances(of_scores * _autocorrelations(_power(cause, size), size, longest))
+        block = max(block, 1 + int(np.argmax(variances >= _SHARE_OF_LARGEST * variances.max())))
+        inflation = max(inflation, float(variances.max()))
+    return Dependence(block, inflation if block > 1 else 1.0)
+
+
+def _smooth_size(least: int) -> int:
+    """A length that the FFT is quick at."""
+    return min(odd << (-(-least // odd) - 1).bit_length() for odd in (2, 6, 10, 18, 30))
+
+
+def _power(values: Floats, size: int) -> Floats:
+    transform = np.fft.rfft(values, size)
+    return np.asarray(transform.real**2 + transform.imag**2)
+
+
+def _autocorrelations(spectrum: Floats, size: int, count: int) -> Floats:
+    """At lags 1, …, count − 1."""
+    covariances = np.fft.irfft(spectrum, size)
+    return np.asarray(covariances[1:count] / covariances[0])
+
+
+def _bartlett_variances(correlations: Floats) -> Floats:
+    """V(ℓ) = 1 + 2 Σ_{0<h<ℓ} (1 − h/ℓ) r(h), for ℓ = 1, 2, …"""
+    lags = np.arange(1, len(correlations) + 1)
+    return 1 + 2 * np.append(0.0, np.cumsum(correlations) - np.cumsum(lags * correlations) / (lags + 1))

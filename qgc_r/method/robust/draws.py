@@ -1,0 +1,154 @@
+"""Draws without refits: scores with their signs flipped in blocks, and scores rotated against the causes.
+
+The passes run across draws in vector registers, one τ at a time, so memory does not grow with the grid.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qgc_r.arrays import Flags, Floats, Integers, compiled
+from qgc_r.method.robust.scores import FittedSample
+from qgc_r.method.streams import Streams
+
+DRAWS_PER_TASK = 128  # part of every seeded result
+_LANES = 16
+
+Signs = NDArray[np.int8]
+
+
+@dataclass(frozen=True)
+class Scheme:
+    fitted: FittedSample
+    reaches: Floats
+    block: int
+    shifts: bool
+
+
+def block_edges(n: int, block: int) -> Integers:
+    """The first rows of ⌊n / block⌋ runs of nearly equal length, and n."""
+    runs = n // block
+    return np.arange(runs + 1) * n // runs
+
+
+def signs_and_offsets(n: int, block: int, streams: Streams, numbers: range) -> tuple[Signs, Integers]:
+    """Run × draw, and one offset from 1 to n − 1 for each draw. `numbers` starts where a task does."""
+    signs, offsets = np.empty((len(numbers), n // block), np.int8), np.empty(len(numbers), np.int64)
+    for index, number in enumerate(numbers):
+        if number % DRAWS_PER_TASK == 0:  # A stream for each draw would cost a tenth of the draw.
+            random = streams.draw(number)
+        offsets[index] = 1 + int(random.random() * (n - 1))
+        signs[index] = 1 - 2 * (random.random(n // block) < 0.5).view(np.int8)
+    return signs.T, offsets
+
+
+def robust_draws(scheme: Scheme, streams: Streams, numbers: range) -> Floats:
+    """s(τ) as scheme × draw × τ: from signs, then from shifts if there are any. A full fit leaves LM2 at zero."""
+    fitted, sample = scheme.fitted, scheme.fitted.sample
+    signs, offsets = signs_and_offsets(sample.n, scheme.block, streams, numbers)
+    spare = -len(numbers) % _LANES
+    signs = np.ascontiguousarray(np.pad(signs, ((0, 0), (0, spare))))
+    starts = np.pad(offsets, (0, spare)).astype(np.uint64)
+    edges, rows = block_edges(sample.n, scheme.block), np.ascontiguousarray(sample.basis.T)
+    k, columns = sample.k, len(fitted.regressors)
+    draws = np.empty((1 + scheme.shifts, len(starts), len(fitted.taus)))
+    for index, reach in enumerate(scheme.reaches):
+        residuals = fitted.residuals(index)
+        scores, near = fitted.balanced(residuals), np.abs(residuals) <= reach
+        window = rows[near]
+        moments, sums = window.T @ window[:, :columns], _signed_sums(scores, rows, edges, signs)
+        # What a refit would take from the flipped scores, to first order.
+        refit = np.ascontiguousarray(np.linalg.solve(moments[:columns], sums[:columns]))
+        totals = sums[k:] - moments[k:] @ refit
+        largest = _signed_excursions(scores, rows, edges, signs, near, refit, totals / sample.n)
+        draws[0, :, index] = largest + np.abs(totals).max(axis=0)
+        if scheme.shifts:
+            draws[1, :, index] = _shifted(np.tile(scores, 2), rows, k, starts)
+    return draws[:, : len(numbers)] / np.sqrt(sample.n)
+
+
+@compiled
+def _signed_sums(scores: Floats, rows: Floats, edges: Integers, signs: Signs) -> Floats:
+    """Σ ξ_i x_i ψ_i, as column × draw."""
+    columns, lanes, runs = rows.shape[1], signs.shape[1], len(signs)
+    sums, weights, flips = np.zeros((columns, lanes)), np.zeros((4, columns)), np.zeros((4, lanes))
+    for first in range(0, runs, 4):  # Four runs a pass quarter the traffic through `sums`.
+        weights[:] = 0.0
+        for place in range(min(4, runs - first)):
+            run = first + place
+            for i in range(edges[run], edges[run + 1]):
+                for j in range(columns):
+                    weights[place, j] += rows[i, j] * scores[i]
+            for lane in range(lanes):
+                flips[place, lane] = signs[run, lane]
+        for j in range(columns):
+            a, b, c, d = weights[0, j], weights[1, j], weights[2, j], weights[3, j]
+            for lane in range(lanes):
+                sums[j, lane] += a * flips[0, lane] + b * flips[1, lane] + (c * flips[2, lane] + d * flips[3, lane])
+    return sums
+
+
+@compiled
+def _signed_excursions(
+    scores: Floats, rows: Floats, edges: Integers, signs: Signs, near: Flags, refit: Floats, drift: Floats
+) -> Floats:
+    lanes = signs.shape[1]
+    bridges, largest, values = np.zeros(drift.shape), np.zeros(lanes), np.zeros((2, lanes))
+    run = 0
+    for first in range(0, len(rows), 2):
+        for place in range(min(2, len(rows) - first)):
+            i = first + place
+            run += i >= edges[run + 1]
+            score = scores[i]
+            for lane in range(lanes):
+                values[place, lane] = signs[run, lane] * score
+            if near[i]:
+                for j in range(len(refit)):
+                    x = rows[i, j]
+                    for lane in range(lanes):
+                        values[place, lane] -= x * refit[j, lane]
+        _advance(bridges, largest, values, rows, first, drift)
+    return largest
+
+
+@compiled
+def _shifted(twice: Floats, rows: Floats, k: int, starts: NDArray[np.uint64]) -> Floats:
+    """s with the score of row i + offset put in row i. `twice` holds the scores twice over."""
+    n, p, lanes = len(rows), rows.shape[1] - k, len(starts)
+    totals, values = np.zeros((p, lanes)), np.zeros((2, lanes))
+    for first in range(0, n, 2):
+        _gather(twice, first, starts, values)
+        for j in range(p):
+            a, b = rows[first, k + j], rows[first + 1, k + j] if first + 1 < n else 0.0
+            for lane in range(lanes):
+                totals[j, lane] += a * values[0, lane] + b * values[1, lane]
+    bridges, largest, drift = np.zeros((p, lanes)), np.zeros(lanes), totals / n
+    for first in range(0, n, 2):
+        _gather(twice, first, starts, values)
+        _advance(bridges, largest, values, rows, first, drift)
+    for lane in range(lanes):
+        largest[lane] += np.abs(totals[:, lane]).max()
+    return largest
+
+
+@compiled
+def _gather(twice: Floats, first: int, starts: NDArray[np.uint64], values: Floats) -> None:
+    for lane in range(len(starts)):
+        at = np.uint64(first) + starts[lane]
+        values[0, lane], values[1, lane] = twice[at], twice[at + np.uint64(1)]
+
+
+@compiled
+def _advance(bridges: Floats, largest: Floats, values: Floats, rows: Floats, first: int, drift: Floats) -> None:
+    """Add two rows to each bridge. An odd last row is skipped, since every bridge ends at zero."""
+    if first + 1 >= len(rows):
+        return
+    k = rows.shape[1] - len(bridges)
+    for j in range(len(bridges)):
+        a, b = rows[first, k + j], rows[first + 1, k + j]
+        for lane in range(len(largest)):
+            halfway = bridges[j, lane] + (a * values[0, lane] - drift[j, lane])
+            after = halfway + (b * values[1, lane] - drift[j, lane])
+            bridges[j, lane] = after
+            largest[lane] = max(largest[lane], max(abs(halfway), abs(after)))
