@@ -9,7 +9,7 @@ import pandas as pd
 from scipy.signal import lfilter
 
 import qgc_r as qgc
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 
 Random = np.random.Generator
 Pair = tuple[Floats, Floats]  # cause, effect

@@ -31,13 +31,13 @@ from common import arguments, machine, print_row, print_table
 from studies import TIED, tied_frame
 
 import qgc_r as qgc
-from qgc_r.method.bootstrap import bootstrap_draws, null_model
+from qgc_r.method.draws.bootstrap import bootstrap_draws, null_model
+from qgc_r.method.draws.streams import Streams
 from qgc_r.method.fits import fit_sample
 from qgc_r.method.grid import DEFAULT_QUANTILES, quantile_grid
-from qgc_r.method.streams import Streams
 from qgc_r.method.wald import pairs_moments
 from qgc_r.quantreg.installation import r_source
-from qgc_r.quantreg.runner import Runner
+from qgc_r.quantreg.runner import RRunner
 from qgc_r.replication.application import PREPARATION
 
 ROUNDS = 3
@@ -224,7 +224,7 @@ def profile(frame: pd.DataFrame) -> None:
     print_table(["ms a draw", "lags", "inside R", "shrinking and checking", "detectors", "the rest"])
     for kind in ("bootstrap", "pairs"):
         for lags in (1, 9):
-            parts = Runner().one(_profile_in_worker, model_of(frame, lags), kind)
+            parts = RRunner().one(_profile_in_worker, model_of(frame, lags), kind)
             print_row([kind, lags, *(f"{part:.1f}" for part in parts)])
 
 

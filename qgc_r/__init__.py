@@ -11,13 +11,14 @@ from qgc_r.version import __version__
 
 if TYPE_CHECKING:
     from qgc_r.examples import load_example
-    from qgc_r.loading import load
     from qgc_r.model import QuantileGranger
-    from qgc_r.reading import prepare, read
+    from qgc_r.reading.files import read
     from qgc_r.replication import designs
     from qgc_r.replication.command import replicate
     from qgc_r.results.base import Result
+    from qgc_r.results.loading import load
     from qgc_r.scanning import scan
+    from qgc_r.series.preparing import prepare
     from qgc_r.verification import verify
 
 __all__ = [
@@ -42,10 +43,10 @@ __all__ = [
 _HOMES = {
     "QuantileGranger": "model",
     "Result": "results.base",
-    "load": "loading",
+    "load": "results.loading",
     "load_example": "examples",
-    "prepare": "reading",
-    "read": "reading",
+    "prepare": "series.preparing",
+    "read": "reading.files",
     "replicate": "replication.command",
     "scan": "scanning",
     "verify": "verification",

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from qgc_r.data.timeline import row_numbers
 from qgc_r.errors import require_choice
 from qgc_r.quantreg.r_data import european_indices
-from qgc_r.quantreg.runner import Runner
+from qgc_r.quantreg.runner import RRunner
+from qgc_r.reading.timeline import row_numbers
 
 EXAMPLES = ("eustocks", "simulated")
 SIMULATED_CAUSAL_SPELL = ("2008-09-01", "2012-12-31")
@@ -22,7 +22,7 @@ def load_example(name: str = "eustocks") -> pd.DataFrame:
     require_choice("name", name, EXAMPLES)
     if name == "simulated":
         return _simulated()
-    frame = pd.DataFrame(Runner().one(european_indices))
+    frame = pd.DataFrame(RRunner().one(european_indices))
     return frame.set_axis(row_numbers(len(frame)))
 
 

@@ -1,33 +1,31 @@
 """`QuantileGranger`: one question about one data set, and the tests that answer it."""
 
-from collections.abc import Sequence
 from concurrent.futures import Executor
 from typing import Any
 
+from qgc_r.analysis.causality import lm_test, wald_test
 from qgc_r.analysis.lag_choice import choose_order
-from qgc_r.analysis.lm_test import lm_test, wald_test
-from qgc_r.analysis.problem import Problem, problem_from_arrays
 from qgc_r.analysis.regime_search import find_regimes
 from qgc_r.analysis.run import Run, seed_or_new
 from qgc_r.analysis.segments import SearchOptions
 from qgc_r.analysis.settings import Settings, checked_level
-from qgc_r.analysis.specification import LaggedModel, Specification, lag_arguments, name_list
-from qgc_r.analysis.stability_tests import correlation_test, cusum_test
-from qgc_r.arrays import Floats
-from qgc_r.capacity import whole_number
-from qgc_r.data.calendars import Bound, bound_text
-from qgc_r.data.frames import as_frame
-from qgc_r.data.lags import Lags
-from qgc_r.errors import InputError, require_choice
+from qgc_r.analysis.stability import correlation_test, cusum_test
+from qgc_r.core.arrays import Floats
+from qgc_r.core.capacity import whole_number
+from qgc_r.core.options import takes
+from qgc_r.errors import require_choice
 from qgc_r.inference.base import WEIGHTINGS
 from qgc_r.method.grid import DEFAULT_QUANTILES, Quantiles, quantile_grid
-from qgc_r.quantreg.runner import Runner
+from qgc_r.quantreg.runner import RRunner
+from qgc_r.reading.frames import as_frame
 from qgc_r.results.lm import LMResult
 from qgc_r.results.regimes import RegimesResult
 from qgc_r.results.stability import CorrelationResult, CusumResult
 from qgc_r.results.wald import WaldResult
-
-Names = str | Sequence[str]
+from qgc_r.series.arrays import problem_from_arrays
+from qgc_r.series.lagged_model import LaggedModel
+from qgc_r.series.options import ModelOptions
+from qgc_r.series.problem import Problem
 
 
 class QuantileGranger:
@@ -36,27 +34,8 @@ class QuantileGranger:
     The model is Q_τ(y_i | x_i) = z_i'γ_i(τ) + w_i'α(τ), where y is the effect, z holds the causes' lags
     and w a constant, the effect's own lags and the controls. The null is γ_i(τ) = 0 at all i and τ.
 
-    Parameters
-    ----------
-    data
-        A pandas or polars frame, or a dict of Series. Dates may be in the index or in a column.
-    cause, effect
-        Column names. Several causes are tested jointly.
-    lags
-        The causes' lags: an order, a list of lags, or "bic" or "aic" to choose an order up to
-        `max_lags` (8 by default).
-    effect_lags
-        The effect's own lags, as an order or a list. By default, all up to the causes' largest.
-    controls, control_lags
-        Further series to condition on. They are transformed and lagged like the effect, so they enter
-        from their past only; `control_lags=0` takes them at the effect's own date.
-    exog
-        Columns that enter as they are, at the effect's own date: dummies or trends.
-    calendar, start, end, transform
-        Applied in this order. `calendar` is "shared", "weekdays" or "periods"; `transform` is "none",
-        "diff" or "log-returns".
-    volatility
-        "squared" or "absolute" tests those values of the transformed series.
+    `data` is a pandas or polars frame, or a dict of Series. Dates may be in the index or in a column.
+    `cause`, `effect` and the other options are listed under `__init__`.
 
     Examples
     --------
@@ -68,44 +47,16 @@ class QuantileGranger:
 
     _source: Problem | LaggedModel  # a LaggedModel while the order is still to be chosen
 
-    def __init__(
-        self,
-        data: Any,
-        *,
-        cause: Names,
-        effect: str,
-        lags: Lags | str = 1,
-        max_lags: int | None = None,
-        effect_lags: Lags | None = None,
-        controls: Names | None = None,
-        control_lags: Lags | None = None,
-        exog: Names | None = None,
-        calendar: str = "shared",
-        start: Bound = None,
-        end: Bound = None,
-        transform: str = "none",
-        volatility: str | None = None,
-    ) -> None:
-        if len(effects := name_list(effect)) != 1:
-            raise InputError("Name exactly one effect. To test several, use scan.")
-        specification = Specification(
-            cause=name_list(cause),
-            effect=effects[0],
-            controls=name_list(controls),
-            exog=name_list(exog),
-            calendar=calendar,
-            start=bound_text(start),
-            end=bound_text(end),
-            transform=transform,
-            volatility=volatility,
-            **lag_arguments(lags, max_lags, effect_lags, control_lags),
-        )
-        model = LaggedModel(as_frame(data), specification)
-        if isinstance(specification.lags, str):
-            model.problem(tuple(range(1, (specification.max_lags or 1) + 1)))  # Refuses bad input now.
+    @takes(ModelOptions)
+    def __init__(self, data: Any, **options: Any) -> None:
+        """Check the data and the options, without starting R."""
+        checked = ModelOptions(**options)
+        model = LaggedModel(as_frame(data), checked)
+        if isinstance(checked.lags, str):
+            model.problem(tuple(range(1, (checked.max_lags or 1) + 1)))  # Refuses bad input now.
             self._source = model
         else:
-            self._source = model.problem(specification.lags)
+            self._source = model.problem(checked.lags)
 
     @classmethod
     def from_arrays(cls, *, y: Any, z: Any, w: Any = None, index: Any = None) -> "QuantileGranger":
@@ -160,7 +111,7 @@ class QuantileGranger:
             Show a progress bar on standard error.
         """
         settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
-        run = Run(Runner(workers, executor, progress), seed_or_new(seed))
+        run = Run(RRunner(workers, executor, progress), seed_or_new(seed))
         return lm_test(run, self._problem(run, settings.taus), settings, bool(wald))
 
     def wald(
@@ -184,7 +135,7 @@ class QuantileGranger:
         """
         require_choice("inference", inference, ("bootstrap", "robust"))
         settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
-        run = Run(Runner(workers, executor, progress), seed_or_new(seed))
+        run = Run(RRunner(workers, executor, progress), seed_or_new(seed))
         return wald_test(run, self._problem(run, settings.taus), settings)
 
     def regimes(
@@ -227,7 +178,7 @@ class QuantileGranger:
         """
         require_choice("weighting", weighting, WEIGHTINGS)
         settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
-        run = Run(Runner(workers, executor, progress), seed_or_new(seed))
+        run = Run(RRunner(workers, executor, progress), seed_or_new(seed))
         options = SearchOptions(
             whole_number("max_breaks", max_breaks, 0, 1000),
             weighting,
@@ -258,7 +209,7 @@ class QuantileGranger:
         """
         require_choice("inference", inference, ("asymptotic", "robust"))
         settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
-        run = Run(Runner(workers, executor, progress), seed_or_new(seed))
+        run = Run(RRunner(workers, executor, progress), seed_or_new(seed))
         return cusum_test(run, self._problem(run, settings.taus), settings)
 
     def constant_correlation(self, *, term: str | None = None, level: float = 0.05) -> CorrelationResult:
@@ -266,7 +217,7 @@ class QuantileGranger:
 
         `term` names the column of z, such as "oil (lag 2)"; by default the first.
         """
-        run, level = Run(Runner(), seed=0), checked_level(level)
+        run, level = Run(RRunner(), seed=0), checked_level(level)
         return correlation_test(run, self._problem(run, quantile_grid(DEFAULT_QUANTILES)), term, level)
 
     def _problem(self, run: Run, taus: Floats) -> Problem:
@@ -278,6 +229,6 @@ class QuantileGranger:
     def __repr__(self) -> str:
         if isinstance(self._source, Problem):
             return f"<QuantileGranger {self._source.info.direction}, n = {self._source.design.n}>"
-        specification = self._source.specification
-        direction = f"{', '.join(specification.cause)} → {specification.effect}"
-        return f"<QuantileGranger {direction}, lags by {specification.lags}>"
+        checked = self._source.options
+        direction = f"{', '.join(checked.cause)} → {checked.effect}"
+        return f"<QuantileGranger {direction}, lags by {checked.lags}>"

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
@@ -12,29 +12,30 @@ import pandas as pd
 from qgc_r.analysis.check import doubt
 from qgc_r.analysis.run import Run, seed_or_new
 from qgc_r.analysis.scan_cell import Cell, CellOutcome, CellTests
-from qgc_r.analysis.scan_plan import lag_orders, named_series, quantile_ranges, series_pairs
+from qgc_r.analysis.scan_plan import models_by_order, named_series, quantile_ranges, series_pairs
 from qgc_r.analysis.settings import Settings
-from qgc_r.analysis.specification import name_list
-from qgc_r.capacity import MOST_QUANTILES, MOST_SCAN_CELLS, require_within
-from qgc_r.checkpoint import Checkpoint
-from qgc_r.data.calendars import Bound, bound_text
-from qgc_r.data.frames import as_frame
-from qgc_r.data.lags import Lags
-from qgc_r.data.names import Origin
-from qgc_r.data.prepare import hash_frame, require_preparation, select
+from qgc_r.core.capacity import MOST_QUANTILES, MOST_SCAN_CELLS, require_within
+from qgc_r.core.options import defaults, takes
 from qgc_r.errors import ComputationError, InputError, WorkersLost
-from qgc_r.files import PathLike
+from qgc_r.method.draws.pvalues import benjamini_hochberg, holm
 from qgc_r.method.grid import DEFAULT_QUANTILES, grid_label
-from qgc_r.method.pvalues import benjamini_hochberg, holm
-from qgc_r.model import Names, QuantileGranger
-from qgc_r.quantreg.runner import Runner
+from qgc_r.model import QuantileGranger
+from qgc_r.quantreg.runner import RRunner
+from qgc_r.reading.frames import as_frame
+from qgc_r.reading.names import Origin
 from qgc_r.results.scan import ScanResult, ScanRow
-from qgc_r.results.storage import from_plain, to_plain
+from qgc_r.series.options import Lags, ModelOptions, Names
+from qgc_r.series.prepare import hash_frame, select
+from qgc_r.storage.checkpoint import Checkpoint
+from qgc_r.storage.encoding import from_plain, to_plain
+from qgc_r.storage.files import PathLike
+from qgc_r.workers.runner import Runner
 
 # One cell has too few batches to fill a cluster.
 _CELLS_AT_ONCE_ON_A_CLUSTER = 8
 
 
+@takes(ModelOptions)
 def scan(
     data: Any,
     *,
@@ -42,17 +43,7 @@ def scan(
     effect: Names | None = None,
     both_directions: bool = False,
     lags: int | str | Sequence[Lags | str] = 1,
-    max_lags: int | None = None,
     quantiles: Any = DEFAULT_QUANTILES,
-    effect_lags: Lags | None = None,
-    controls: Names | None = None,
-    control_lags: Lags | None = None,
-    exog: Names | None = None,
-    calendar: str = "shared",
-    start: Bound = None,
-    end: Bound = None,
-    transform: str = "none",
-    volatility: str | None = None,
     inference: str = "bootstrap",
     draws: int = 999,
     seed: int | None = None,
@@ -64,6 +55,7 @@ def scan(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: bool = False,
+    **options: Any,
 ) -> ScanResult:
     """Test each cause against each effect. A row equals what `QuantileGranger.test` gives with the same seed.
 
@@ -82,23 +74,14 @@ def scan(
 
     The other arguments are those of `QuantileGranger` and its `test`.
     """
-    require_preparation(calendar, transform, volatility)
-    frame, runner = as_frame(data), Runner(workers, executor, progress)
+    frame, runner = as_frame(data), RRunner(workers, executor, progress)
     ranges = quantile_ranges(quantiles)
     taus = np.unique(np.concatenate(ranges))
     require_within(len(taus), MOST_QUANTILES, "quantiles", "Use a coarser grid.")
     tests = CellTests(ranges, Settings.checked(taus, inference, draws, level, block, robust_check), bool(wald))
-    orders, other_lags = lag_orders(lags, max_lags, effect_lags, control_lags)
-    model: dict[str, Any] = {
-        "controls": name_list(controls),
-        "exog": name_list(exog),
-        **other_lags,
-        "calendar": calendar,
-        "start": bound_text(start),
-        "end": bound_text(end),
-        "transform": transform,
-        "volatility": volatility,
-    }
+    models = models_by_order(lags, options)
+    orders, shared = list(models), asdict(next(iter(models.values())))
+    model = {name: value for name, value in shared.items() if name not in ("cause", "effect", "lags", "max_lags")}
     causes, effects = named_series(frame, cause, effect, (*model["controls"], *model["exog"]))
     pairs = series_pairs(frame, causes, effects, both_directions)
     require_within(len(pairs) * len(orders), MOST_SCAN_CELLS, "tests", "Name fewer causes, effects or lag orders.")
@@ -108,7 +91,7 @@ def scan(
         "effect": effects,
         "both_directions": bool(both_directions),
         "lags": orders,
-        "max_lags": max_lags and int(max_lags),
+        "max_lags": options.get("max_lags") and int(options["max_lags"]),
         "quantiles": list(map(grid_label, ranges)),
         **model,
         "inference": inference,
@@ -117,7 +100,8 @@ def scan(
         "wald": tests.wald,
     }
     data_hash = scan_hash(frame, settings)
-    kept = Checkpoint(checkpoint, {"kind": "scan", "data": data_hash, **settings}, seed_or_new(seed), seed is not None)
+    identity = {"kind": "scan", "data": data_hash, **settings}
+    kept = Checkpoint(checkpoint, identity, seed_or_new(seed), seed is not None, defaults(ModelOptions))
     run = Run(runner, kept.seed)
     run.check_draws(tests.settings.draws, tests.settings.level)
 
@@ -129,8 +113,7 @@ def scan(
         cell_run = Run(runner.without_progress(), run.seed, quiet=True)
         cell_run.notes = run.notes
         try:
-            most = max_lags if isinstance(cell.lags, str) else None
-            pair = QuantileGranger(frame, cause=cell.cause, effect=cell.effect, lags=cell.lags, max_lags=most, **model)
+            pair = QuantileGranger(frame, **{**asdict(models[cell.lags]), "cause": cell.cause, "effect": cell.effect})
             problem = pair._problem(cell_run, taus)
             if stored:
                 return tests.checked(cell_run, cell_run.begin(problem, tests.settings), stored.without_check())

@@ -10,16 +10,17 @@ from typing import Any
 
 import pandas as pd
 
-from qgc_r.data.frames import as_frame
-from qgc_r.data.options import ReadOptions
 from qgc_r.errors import InputError
-from qgc_r.files import PathLike
-from qgc_r.loading import load
 from qgc_r.model import QuantileGranger
-from qgc_r.reading import read_files
+from qgc_r.reading.files import read_files
+from qgc_r.reading.frames import as_frame
+from qgc_r.reading.options import ReadOptions
 from qgc_r.replication.command import replicate
 from qgc_r.results.base import Result
+from qgc_r.results.loading import load
 from qgc_r.scanning import scan, scan_hash
+from qgc_r.storage.files import PathLike
+from qgc_r.storage.result_file import NOT_IN_FORMAT_1, SETTINGS_OF_FORMAT_1, plain_result
 
 TOLERANCE = 1e-9
 # Wording may change between releases, and how a file was laid out does not matter.
@@ -37,12 +38,6 @@ _NOT_COMPARED = frozenset(
         "format_version",
     }
 )
-# A record without these settings is from before they existed.
-_AS_IN_FORMAT_1: dict[str, dict[str, Any]] = {
-    **{kind: {"robust_check": False} for kind in ("test", "wald", "cusum", "scan")},
-    "regimes": {"robust_check": False, "drop_constant": False},
-}
-_NOT_IN_FORMAT_1 = (".earliest", ".latest")
 
 
 @dataclass(frozen=True)
@@ -103,12 +98,12 @@ def verify(
     changed = tuple(
         (name, before.get(name), now.get(name)) for name in {**before, **now} if before.get(name) != now.get(name)
     )
-    return Verification(*_compare(dict(_leaves(saved._plain())), dict(_leaves(again._plain()))), changed)
+    return Verification(*_compare(dict(_leaves(plain_result(saved))), dict(_leaves(plain_result(again)))), changed)
 
 
 def _again(saved: Result, data: Any, beside: Path, where: dict[str, Any]) -> Result:
     record = saved.record
-    settings = {**_AS_IN_FORMAT_1.get(saved.kind, {}), **record.settings}
+    settings = {**SETTINGS_OF_FORMAT_1.get(saved.kind, {}), **record.settings}
     if saved.kind == "crosscheck":
         raise InputError("A cross-check holds only rounding errors, which need not repeat. Run qgc crosscheck again.")
     if saved.kind == "replication":
@@ -180,7 +175,7 @@ def _compare(saved: dict[str, Any], now: dict[str, Any]) -> tuple[int, float, tu
     largest, differences = 0.0, []
     for path in {**saved, **now}:
         before, after = saved.get(path), now.get(path)
-        if before == after or (before is None and path.endswith(_NOT_IN_FORMAT_1)):
+        if before == after or (before is None and path.endswith(NOT_IN_FORMAT_1)):
             continue
         if isinstance(before, float) and isinstance(after, float):
             gap = abs(before - after) / max(sizes[kind_of[path]], abs(after))

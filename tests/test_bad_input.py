@@ -6,8 +6,8 @@ import pytest
 from helpers import model_of, quick, returns
 
 import qgc_r as qgc
-from qgc_r import capacity
-from qgc_r.quantreg.runner import Runner
+from qgc_r.core import capacity
+from qgc_r.workers.runner import Runner
 
 
 @pytest.fixture

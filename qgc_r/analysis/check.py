@@ -7,9 +7,9 @@ from qgc_r.analysis.settings import Settings
 from qgc_r.inference.base import WEIGHTINGS, CusumOutcome, LMOutcome
 from qgc_r.inference.robust import Robust
 from qgc_r.inference.stretch import Stretch
-from qgc_r.method.pvalues import fewest_draws
+from qgc_r.method.draws.pvalues import fewest_draws
 from qgc_r.method.sample import Sample
-from qgc_r.results.document import listed, percent
+from qgc_r.results.render.document import listed, percent
 
 MOST_DRAWS = 999
 # Beside a test that makes no refits, draws × rows × quantiles × columns stay under this…

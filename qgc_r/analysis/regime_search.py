@@ -1,12 +1,10 @@
 """Runs Algorithm 2, checks its findings, and dates them."""
 
 from qgc_r.analysis.check import Check, doubt, plan_check
-from qgc_r.analysis.problem import Problem
 from qgc_r.analysis.run import Run
 from qgc_r.analysis.segments import SearchOptions, Segments
 from qgc_r.analysis.settings import Settings
-from qgc_r.analysis.wald_test import require_wald_draws, sup_wald, wald_outcome
-from qgc_r.data.timeline import labels
+from qgc_r.analysis.wald import require_wald_draws, sup_wald, wald_outcome
 from qgc_r.errors import InputError
 from qgc_r.method.regimes import (
     CAUSAL,
@@ -21,12 +19,14 @@ from qgc_r.method.regimes import (
     sidak,
 )
 from qgc_r.method.robust.suspects import suspects
-from qgc_r.results.curves import Curve, EvidenceMap
-from qgc_r.results.document import listed
-from qgc_r.results.regime_rows import Break, Regime, RegimeCoefficients, StepTaken
+from qgc_r.reading.timeline import labels
+from qgc_r.results.parts.curves import Curve, EvidenceMap
+from qgc_r.results.parts.regime_rows import Break, Regime, RegimeCoefficients, StepTaken
+from qgc_r.results.parts.robust import RobustTests
+from qgc_r.results.parts.statistic import Statistic
 from qgc_r.results.regimes import RegimesResult
-from qgc_r.results.robust import RobustTests
-from qgc_r.results.statistic import Statistic
+from qgc_r.results.render.document import listed
+from qgc_r.series.problem import Problem
 
 _DRAWS_BEYOND_CRITICAL_VALUE = 5
 
@@ -137,7 +137,7 @@ def _breaks(segments: Segments, search: Search, pvalues: RobustPvalues, dates: l
         assert isinstance(step.evidence, Evidence)
         check: tuple[float | None, float | None]
         try:
-            evidence = segments.cusum_evidence(segments.cusum_outcome(between))
+            evidence = segments.cusum_evidence(between, segments.cusum_outcome(between))
             check = (evidence.stat, evidence.pvalue)
         except InputError:
             check, between = (None, None), step.segment  # That one could be fitted.

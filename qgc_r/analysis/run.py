@@ -10,21 +10,21 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.analysis.problem import Problem
 from qgc_r.analysis.settings import Settings
-from qgc_r.capacity import MOST_SCORE_CELLS, require_within, whole_number
+from qgc_r.core.capacity import MOST_SCORE_CELLS, require_within, whole_number
 from qgc_r.errors import InputError, QgcWarning
 from qgc_r.inference.stretch import Stretch
+from qgc_r.method.draws.pvalues import fewest_draws
+from qgc_r.method.draws.streams import Purpose, Streams
 from qgc_r.method.grid import tau_text
-from qgc_r.method.pvalues import fewest_draws
 from qgc_r.method.robust.block_length import FEWEST_BLOCKS
 from qgc_r.method.sample import is_exact_fit
-from qgc_r.method.streams import Purpose, Streams
-from qgc_r.quantreg.runner import Runner
 from qgc_r.results.base import Result
-from qgc_r.results.document import percent
-from qgc_r.results.record import Record
+from qgc_r.results.parts.record import Record
+from qgc_r.results.render.document import percent
+from qgc_r.series.problem import Problem
 from qgc_r.version import __version__
+from qgc_r.workers.runner import Runner
 
 _PACKAGE = str(Path(__file__).parents[1])
 _FEWEST_IN_TAIL = 10

@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from qgc_r.analysis.check import plan_check
-from qgc_r.analysis.problem import Problem
 from qgc_r.analysis.run import Run
 from qgc_r.analysis.settings import Settings
-from qgc_r.analysis.wald_test import sup_wald, wald_outcome
-from qgc_r.arrays import Floats
+from qgc_r.analysis.wald import sup_wald, wald_outcome
+from qgc_r.core.arrays import Floats
 from qgc_r.inference.stretch import Stretch
+from qgc_r.method.draws.pvalues import fewest_draws
 from qgc_r.method.grid import grid_label
-from qgc_r.method.pvalues import fewest_draws
 from qgc_r.method.robust.suspects import suspects
 from qgc_r.results.scan import PairedSeries, ScanRow
+from qgc_r.series.problem import Problem
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from qgc_r.analysis.specification import lag_arguments, name_list
-from qgc_r.arrays import Floats
-from qgc_r.capacity import MOST_SCAN_CELLS, require_within
-from qgc_r.data.frames import holds_numbers
-from qgc_r.data.names import Origin, UnknownName, resolve
+from qgc_r.core.arrays import Floats
+from qgc_r.core.capacity import MOST_SCAN_CELLS, require_within
+from qgc_r.core.names import UnknownName
 from qgc_r.errors import InputError
 from qgc_r.method.grid import quantile_grid
+from qgc_r.reading.frames import holds_numbers
+from qgc_r.reading.names import Origin, resolve
+from qgc_r.series.options import ModelOptions, name_list
 
 
 def quantile_ranges(quantiles: Any) -> tuple[Floats, ...]:
@@ -22,19 +23,18 @@ def quantile_ranges(quantiles: Any) -> tuple[Floats, ...]:
     return tuple({grid.tobytes(): grid for grid in grids}.values())
 
 
-def lag_orders(lags: Any, max_lags: Any, effect_lags: Any, control_lags: Any) -> tuple[list[Any], dict[str, Any]]:
-    """Checked once here, so that a bad setting is an error and not a table of failures."""
+def models_by_order(lags: Any, options: dict[str, Any]) -> dict[Any, ModelOptions]:
+    """Checked once here, so that a bad setting is an error and not a table of failures. Cells fill in the pair."""
     given = list(lags) if isinstance(lags, Iterable) and not isinstance(lags, str) else [lags]
     if not given:
         raise InputError("The list of lag orders is empty. Give at least one.")
-    is_chosen = any(isinstance(entry, str) for entry in given)
-    orders = []
+    is_any_chosen = any(isinstance(entry, str) for entry in given)
+    models = {}
     for entry in given:
-        checked = lag_arguments(
-            entry, max_lags if isinstance(entry, str) == is_chosen else None, effect_lags, control_lags
-        )
-        orders.append(int(entry) if isinstance(entry, int | float | np.number) else checked["lags"])
-    return list(dict.fromkeys(orders)), {name: checked[name] for name in ("effect_lags", "control_lags")}
+        own = {"max_lags": None} if is_any_chosen and not isinstance(entry, str) else {}
+        model = ModelOptions(**{**options, **own, "cause": "cause", "effect": "effect", "lags": entry})
+        models[int(entry) if isinstance(entry, int | float | np.number) else model.lags] = model
+    return models
 
 
 def _label(frame: pd.DataFrame, name: str) -> str:
@@ -53,7 +53,7 @@ def named_series(
     taken = {resolve(frame, name) for name in conditioning}
     numeric = [label for label, column in frame.items() if holds_numbers(column)]
     every = tuple(label for label in (*numeric, *Origin.of(frame).damaged) if label not in taken)
-    return name_list(cause) or every, name_list(effect) or every
+    return name_list("cause", cause) or every, name_list("effect", effect) or every
 
 
 def series_pairs(

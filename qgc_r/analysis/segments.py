@@ -4,16 +4,15 @@ import functools
 from dataclasses import dataclass
 
 from qgc_r.analysis.check import Check
-from qgc_r.analysis.problem import Problem
 from qgc_r.analysis.run import Run
 from qgc_r.analysis.settings import Settings
 from qgc_r.errors import InputError
 from qgc_r.inference.base import CusumOutcome, LMOutcome
 from qgc_r.inference.stretch import Stretch
-from qgc_r.method.detectors import peak_of
-from qgc_r.method.regimes import Evidence, Segment, Untestable
+from qgc_r.method.regimes import Evidence, Segment, Untestable, cusum_evidence
 from qgc_r.method.robust.dating import Profile, date_profile
 from qgc_r.method.sample import redundant_controls, standardise
+from qgc_r.series.problem import Problem
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,6 @@ class Segments:
         self.left_out: dict[Segment, list[str]] = {}
         self._stretches = {self.whole: run.begin(problem, settings)}
         self.cusum_outcome = functools.cache(self._cusum_outcome)
-        self.profile = functools.cache(self._profile)
 
     def stretch(self, segment: Segment) -> Stretch:
         if segment not in self._stretches:
@@ -66,17 +64,13 @@ class Segments:
 
     def cusum(self, segment: Segment) -> Evidence | None:
         """None if the segment is too short for two regimes."""
-        margin, length = self.options.min_length or 0, segment.stop - segment.start
-        if length < 2 * margin:
+        if segment.stop - segment.start < 2 * (self.options.min_length or 0):
             return None
-        found = self.cusum_evidence(self.cusum_outcome(segment))
-        curve, first = self.cusum_outcome(segment).curves[self.options.weighting], max(margin, 1)
-        cut = first + peak_of(curve[first - 1 : length - first])
-        return Evidence(found.stat, found.pvalue, segment.start + cut)
+        return self.cusum_evidence(segment, self.cusum_outcome(segment), self.options.min_length)
 
-    def cusum_evidence(self, outcome: CusumOutcome) -> Evidence:
-        stat = float(outcome.curves[self.options.weighting].max())
-        return Evidence(stat, float(outcome.nulls[self.options.weighting].pvalue(stat)))
+    def cusum_evidence(self, segment: Segment, outcome: CusumOutcome, min_length: int | None = None) -> Evidence:
+        weighting = self.options.weighting
+        return cusum_evidence(segment, outcome.curves[weighting], outcome.nulls[weighting].pvalue, min_length)
 
     def checked(self, check: Check, test: str, segment: Segment) -> tuple[Evidence, int]:
         """The robust counterpart of an "lm" or "cusum" step, and its block length."""
@@ -84,11 +78,11 @@ class Segments:
             outcome = check.lm(self.stretch(segment))
             return self.lm_evidence(outcome), outcome.block or 1
         change = check.cusum(self.stretch(segment), [self.options.weighting])
-        return self.cusum_evidence(change), change.block or 1
+        return self.cusum_evidence(segment, change), change.block or 1
 
     def _cusum_outcome(self, segment: Segment) -> CusumOutcome:
         return self.settings.inference.cusum(self.stretch(segment), self.cusum_draws, [self.options.weighting])
 
-    def _profile(self, segment: Segment) -> Profile:
+    def profile(self, segment: Segment) -> Profile:
         stretch = self.stretch(segment)
         return stretch.compute(date_profile, stretch.design, stretch.under_null)

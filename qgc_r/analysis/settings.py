@@ -4,11 +4,11 @@ import numbers
 from dataclasses import dataclass
 from typing import Any
 
-from qgc_r.arrays import Floats
-from qgc_r.capacity import MOST_DRAW_CELLS, MOST_DRAWS, MOST_ROWS, require_within, whole_number
-from qgc_r.errors import InputError, require_choice
+from qgc_r.core.arrays import Floats
+from qgc_r.core.capacity import MOST_DRAW_CELLS, MOST_DRAWS, MOST_ROWS, require_within, whole_number
+from qgc_r.errors import InputError
 from qgc_r.inference.base import Inference
-from qgc_r.inference.kinds import INFERENCES
+from qgc_r.inference.kinds import inference_named
 from qgc_r.method.grid import grid_label
 
 
@@ -24,8 +24,7 @@ class Settings:
     def checked(
         cls, taus: Floats, inference: str, draws: Any, level: Any, block: Any = None, robust_check: Any = False
     ) -> "Settings":
-        require_choice("inference", inference, INFERENCES)
-        kind = INFERENCES[inference](None if block is None else whole_number("block", block, 1, MOST_ROWS))
+        kind = inference_named(inference, None if block is None else whole_number("block", block, 1, MOST_ROWS))
         if block is not None and not kind.is_robust and not robust_check:
             raise InputError("block applies only to robust inference and the robust check. Use one, or leave it out.")
         draws = whole_number("draws", draws, 1, MOST_DRAWS)

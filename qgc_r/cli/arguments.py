@@ -4,11 +4,22 @@ An option that is not given is left out, so that the library's default applies.
 """
 
 import argparse
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from qgc_r.core.options import declarations, defaults
+from qgc_r.inference.kinds import INFERENCES
+from qgc_r.reading.options import ReadOptions
+from qgc_r.series.options import ModelOptions, Preparation
 from qgc_r.version import __version__
 
 FORMATS = ("text", "json", "csv", "latex", "markdown")
+_LAG_SPELLING = "Lags are an order (3), a list (1,5), or one lag alone (5,)."
+_SEVERAL = {"nargs": "+", "action": "extend", "required": False}
+_IN_A_SCAN = {
+    **{role: {**_SEVERAL, "help": "default: every series"} for role in ("cause", "effect")},
+    "lags": {**_SEVERAL, "help": "orders, such as 1,3,6,9, or bic or aic; default: 1"},
+}
 _EXAMPLE = """example:
   qgc example > prices.csv
   qgc test prices.csv --cause SMI --effect FTSE --transform log-returns
@@ -67,7 +78,7 @@ def build_parser() -> argparse.ArgumentParser:
     _output(scan).add_argument("--wide", action="store_true", help="as CSV, give one row for each pair and lag order")
 
     crosscheck = command("crosscheck", "compare with a plain-R reference, on the same data and draws")
-    group = _analysis(crosscheck, level=0.05, draws=49)
+    group = _analysis(crosscheck, level=None, draws=49)
     group.add_argument("--wald", action="store_true", help="compare supWald too")
     _output(crosscheck).add_argument("--export", metavar="DIR", help="keep the data and R scripts in this new folder")
 
@@ -88,9 +99,9 @@ def build_parser() -> argparse.ArgumentParser:
 
 def _analysis(
     parser: argparse.ArgumentParser,
-    level: float,
+    level: float | None,
     draws: int = 999,
-    inferences: tuple[str, ...] = ("bootstrap", "adjusted", "asymptotic", "robust"),
+    inferences: tuple[str, ...] = tuple(INFERENCES),
     many: bool = False,
 ) -> Any:
     _model(parser, many)
@@ -113,7 +124,8 @@ def _analysis(
     )
     group.add_argument("--draws", type=int, default=draws, metavar="N", help=f"default: {draws}")
     group.add_argument("--seed", type=int, metavar="N", help="default: one is drawn and reported")
-    group.add_argument("--level", type=float, help=f"default: {level:.2f}")
+    # A cross-check decides nothing, but scripts may pass it the options of `test`.
+    group.add_argument("--level", type=float, help=argparse.SUPPRESS if level is None else f"default: {level:.2f}")
     _data(parser)
     _workers(parser)
     return group
@@ -127,53 +139,32 @@ def _model(parser: argparse.ArgumentParser, many: bool = False) -> Any:
         help="CSV, text, xlsx, Parquet, dta, rds or RData; - is standard input",
     )
     group = parser.add_argument_group(
-        "model", "A series is named by its column, by its file's stem, or as stem:column."
+        "model",
+        "A series is named by its column, by its file's stem, or as stem:column. " + ("" if many else _LAG_SPELLING),
     )
-    names: dict[str, Any] = {"nargs": "+", "action": "extend", "metavar": "NAME"}
     if many:
-        group.add_argument("--cause", **names, help="default: every series")
-        group.add_argument("--effect", **names, help="default: every series")
         group.add_argument("--both-directions", action="store_true", help="also test each pair the other way round")
-        group.add_argument(
-            "--lags",
-            nargs="+",
-            action="extend",
-            metavar="L",
-            help="orders, such as 1,3,6,9, or bic or aic; default: 1",
-        )
-    else:
-        group.add_argument("--cause", **names, required=True, help="several are tested jointly")
-        group.add_argument("--effect", metavar="NAME", required=True)
-        group.add_argument(
-            "--lags",
-            metavar="L",
-            help="an order (3), a list (1,5; or 5, for that lag alone), bic or aic; default: 1",
-        )
-    group.add_argument("--max-lags", type=int, metavar="N", help="the largest order for bic or aic; default: 8")
-    group.add_argument("--effect-lags", metavar="L", help="the effect's own lags; default: up to the causes' largest")
-    group.add_argument(
-        "--controls", "--control", **names, help="further series, transformed and lagged like the effect"
-    )
-    group.add_argument("--control-lags", metavar="L", help="their lags; 0 is the effect's own date")
-    group.add_argument("--exog", **names, help="columns that enter as they are, such as dummies")
-    group.add_argument("--volatility", choices=("squared", "absolute"), help="test these values of the series")
+    own = [name for name in declarations(ModelOptions) if name not in declarations(Preparation)]
+    _declared(group, ModelOptions, own, _IN_A_SCAN if many else {})
     return group
 
 
 def _data(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("data", "The calendar and the window apply before the transform.")
-    group.add_argument("--calendar", choices=("shared", "weekdays", "periods"), help="default: shared")
-    group.add_argument("--start", metavar="DATE", help="such as 2008-10-13, 2008-10, 2008Q3 or 2008")
-    group.add_argument("--end", metavar="DATE")
-    group.add_argument("--transform", choices=("none", "diff", "log-returns"), help="default: none")
-    group = parser.add_argument_group("reading", "Needed only where a file is ambiguous.")
-    group.add_argument("--separator", metavar="CHAR", help="one character, or tab")
-    group.add_argument("--decimal", choices=(".", ","), metavar="MARK", help=". or ,")
-    group.add_argument("--encoding", metavar="NAME")
-    group.add_argument("--date-column", metavar="NAME", help="or none, to take the rows in their order")
-    group.add_argument("--date-order", choices=("dmy", "mdy", "ymd"))
-    group.add_argument("--date-format", metavar="FORMAT", help="as for strptime")
-    group.add_argument("--table", "--sheet", metavar="NAME", help="a workbook's sheet, or an object in an RData file")
+    _declared(parser.add_argument_group("preparation", "These apply in this order."), Preparation)
+    _declared(parser.add_argument_group("reading", "Needed only where a file is ambiguous."), ReadOptions)
+
+
+def _declared(group: Any, options: type, names: Sequence[str] = (), changes: Mapping[str, Any] | None = None) -> None:
+    for name in names or declarations(options):
+        declared, default = declarations(options)[name], defaults(options).get(name)
+        about = declared.about.replace("%", "%%") + (f" Default: {default}." if default else "")
+        flag: dict[str, Any] = {
+            "help": about,
+            "choices": declared.choices or None,
+            "required": name not in defaults(options),
+        }
+        flag |= {**declared.flag, **(changes or {}).get(name, {})}
+        group.add_argument(f"--{name.replace('_', '-')}", *flag.pop("aliases", ()), **flag)
 
 
 def _workers(parser: argparse.ArgumentParser) -> None:

@@ -5,18 +5,18 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
-from qgc_r.cli.cluster import cluster_executor
 from qgc_r.cli.doctor import doctor
 from qgc_r.cli.output import Output
 from qgc_r.cli.values import given, model_options, read_data
 from qgc_r.crosscheck.command import crosscheck
 from qgc_r.examples import load_example
-from qgc_r.files import make_folder
 from qgc_r.model import QuantileGranger
-from qgc_r.quantreg.runner import Runner
+from qgc_r.quantreg.runner import RRunner
 from qgc_r.replication.command import replicate
 from qgc_r.scanning import scan
+from qgc_r.storage.files import make_folder
 from qgc_r.verification import verify
+from qgc_r.workers.cluster import cluster_executor
 
 Where = dict[str, Any]  # workers, executor and progress
 
@@ -70,7 +70,7 @@ def _scan(arguments: argparse.Namespace, where: Where) -> int:
 def _crosscheck(arguments: argparse.Namespace, where: Where) -> int:
     output = Output(arguments)
     options = given(arguments, "quantiles", "inference", "draws", "seed", "wald", "block", "robust_check", "export")
-    result = crosscheck(_model(arguments), Runner(**where), **options)
+    result = crosscheck(_model(arguments), RRunner(**where), **options)
     output.write(result)
     return 0 if result.agrees else 1
 

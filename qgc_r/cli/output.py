@@ -5,12 +5,12 @@ import os
 import sys
 
 from qgc_r.errors import InputError
-from qgc_r.files import write_whole
 from qgc_r.results.base import FORMAT_OF_SUFFIX, PICTURE_SUFFIXES, Result, formatted, require_suffix
 from qgc_r.results.lm import LMResult
 from qgc_r.results.render.latex import as_latex
 from qgc_r.results.render.plain import as_csv, table_as_markdown, table_as_text
 from qgc_r.results.scan import ScanResult
+from qgc_r.storage.files import write_whole
 
 
 class Output:

@@ -2,17 +2,17 @@
 
 import argparse
 import re
-from dataclasses import fields
 from typing import Any
 
 import pandas as pd
 
-from qgc_r.data.names import UnknownName, resolve
-from qgc_r.data.options import ReadOptions
+from qgc_r.core.names import UnknownName
+from qgc_r.core.options import declarations
 from qgc_r.errors import InputError
-from qgc_r.reading import read_files
-
-_PLAIN_MODEL_OPTIONS = ("max_lags", "calendar", "start", "end", "transform", "volatility")
+from qgc_r.reading.files import read_files
+from qgc_r.reading.names import resolve
+from qgc_r.reading.options import ReadOptions
+from qgc_r.series.options import ModelOptions
 
 
 def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
@@ -20,11 +20,11 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def read_data(arguments: argparse.Namespace) -> pd.DataFrame:
-    return read_files(arguments.files, ReadOptions(**given(arguments, *(field.name for field in fields(ReadOptions)))))
+    return read_files(arguments.files, ReadOptions(**given(arguments, *declarations(ReadOptions))))
 
 
 def model_options(arguments: argparse.Namespace, frame: pd.DataFrame) -> dict[str, Any]:
-    options = given(arguments, *_PLAIN_MODEL_OPTIONS)
+    options = given(arguments, *declarations(ModelOptions))
     for role, names in given(arguments, "cause", "effect", "controls", "exog").items():
         options[role] = (
             names if isinstance(names, str) else [part for name in names for part in _split_names(name, frame)]

@@ -9,19 +9,19 @@ import numpy as np
 
 from qgc_r.analysis.run import Run, seed_or_new
 from qgc_r.analysis.settings import Settings
-from qgc_r.arrays import Floats
-from qgc_r.capacity import MOST_DESIGN_CELLS, require_within
+from qgc_r.core.arrays import Floats
+from qgc_r.core.capacity import MOST_DESIGN_CELLS, require_within
 from qgc_r.crosscheck.comparison import TOLERANCE, compare
 from qgc_r.crosscheck.export import Export
-from qgc_r.data.timeline import place
 from qgc_r.errors import ComputationError, InputError, SetupError
-from qgc_r.files import PathLike, make_folder
 from qgc_r.method.grid import DEFAULT_QUANTILES, Quantiles, quantile_grid
 from qgc_r.model import QuantileGranger
 from qgc_r.quantreg.diagnosis import diagnose
 from qgc_r.quantreg.installation import find_rscript
-from qgc_r.quantreg.runner import Runner
+from qgc_r.reading.timeline import place
 from qgc_r.results.crosscheck import CrosscheckResult
+from qgc_r.storage.files import PathLike, make_folder
+from qgc_r.workers.runner import Runner
 
 
 def crosscheck(

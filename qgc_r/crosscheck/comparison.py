@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qgc_r.arrays import Flags, Floats
+from qgc_r.core.arrays import Flags, Floats
 from qgc_r.results.crosscheck import Agreement
 
 TOLERANCE = 1e-9

@@ -8,30 +8,32 @@ import pandas as pd
 
 from qgc_r.analysis.run import Run
 from qgc_r.analysis.settings import Settings
-from qgc_r.analysis.wald_test import wald_outcome
-from qgc_r.arrays import Floats
-from qgc_r.errors import InputError
-from qgc_r.files import write_whole
-from qgc_r.inference.robust import Robust
-from qgc_r.inference.stretch import Stretch
-from qgc_r.method.adjustment import estimate_adjustment
-from qgc_r.method.audit import (
+from qgc_r.analysis.wald import require_wald_draws
+from qgc_r.core.arrays import Floats
+from qgc_r.crosscheck.audit import (
     AuditedDraw,
     audit_bootstrap,
     audit_pairs,
     controls_in_original_units,
     describe_fits,
 )
-from qgc_r.method.bootstrap import NullModel, fine_grid
+from qgc_r.errors import InputError
+from qgc_r.inference.robust import Robust
+from qgc_r.inference.stretch import Stretch
+from qgc_r.method.adjustment import estimate_adjustment
 from qgc_r.method.detectors import peak_of, pointwise_scale, weigh
+from qgc_r.method.draws.bootstrap import NullModel, fine_grid
+from qgc_r.method.draws.resampling import require_few_redraws
+from qgc_r.method.draws.streams import Purpose
 from qgc_r.method.fits import fit_sample
 from qgc_r.method.robust.dating import date_profile
 from qgc_r.method.robust.draws import signs_and_offsets
 from qgc_r.method.sample import Sample, standardise
-from qgc_r.method.streams import Purpose
-from qgc_r.quantreg.batches import batches
+from qgc_r.method.wald import wald_statistics
 from qgc_r.quantreg.installation import r_source
 from qgc_r.results.render.plain import as_csv
+from qgc_r.storage.files import write_whole
+from qgc_r.workers.batches import batches
 
 _AUDIT_BATCH = 8
 
@@ -92,8 +94,7 @@ class Export:
             adjustment = self.stretch.compute(estimate_adjustment, self.sample, observed.fit.coefficients, self.taus)
             self._keep("adjustment", adjustment @ adjustment.swapaxes(1, 2))
         if inference.name == "bootstrap":
-            self._statistics("bootstrap", inference.lm(self.stretch, self.settings.draws).null.sets[0])
-            self._bootstrap_inputs()
+            self._bootstrap()
 
     def _robust(self) -> None:
         inference, draws = Robust(self.settings.inference.block), self.settings.draws
@@ -126,7 +127,7 @@ class Export:
         self._keep(f"{name}_lm", combined / pointwise_scale(self.taus))
         self._keep(f"{name}_statistics", np.column_stack([weigh(combined, "exp"), weigh(combined, "sup")]))
 
-    def _bootstrap_inputs(self) -> None:
+    def _bootstrap(self) -> None:
         fine_taus = fine_grid(self.taus)
         fine = self.stretch.compute(fit_sample, self.design, self.sample, fine_taus, self.sample.k)
         self._keep_fit("fine", self.sample, fine.coefficients, fine_taus)
@@ -136,12 +137,14 @@ class Export:
         model = NullModel(self.sample, fine_taus, fine.coefficients)
         audited = self._audit(audit_bootstrap, (model, self.taus), Purpose.BOOTSTRAP, "rows.bin")
         write_whole(self.folder / "uniforms.bin", np.array([draw.uniforms for draw in audited], dtype="<f8").tobytes())
+        self._statistics("bootstrap", np.array([draw.value for draw in audited]))
         self._keep_fits("bootstrap", np.stack([draw.fits for draw in audited], axis=1))
 
     def _audit(self, function: Any, arguments: tuple[Any, ...], purpose: Purpose, file: str) -> list[AuditedDraw]:
         tasks = batches(function, (*arguments, self.stretch.streams(purpose)), self.settings.draws, _AUDIT_BATCH)
         parts = self.run.runner.run(tasks, "draws for R", self.sample.cells(_AUDIT_BATCH * len(self.taus)))
         audited = [draw for part in parts for draw in part]
+        require_few_redraws(self.sample, [column for draw in audited for column in draw.redrawn], len(audited))
         write_whole(self.folder / file, np.array([draw.rows + 1 for draw in audited], dtype="<i4").tobytes())
         return audited
 
@@ -166,10 +169,11 @@ class Export:
 
     def _wald(self) -> None:
         sample, taus = self.sample, self.taus
-        outcome = wald_outcome(self.run, self.stretch, self.settings)
-        path = self.stretch.full_fit.coefficients
-        self._keep("wald", outcome.stats)
-        self._keep("sup_wald", outcome.stats.max())
-        audited = self._audit(audit_pairs, (sample, path, taus, outcome.block or 1), Purpose.PAIRS, "pairs.bin")
+        require_wald_draws(sample, self.settings.draws)
+        path, block = self.stretch.full_fit.coefficients, self.settings.inference.wald_block(self.stretch)
+        audited = self._audit(audit_pairs, (sample, path, taus, block or 1), Purpose.PAIRS, "pairs.bin")
+        stats, _ = wald_statistics(sample, path, sum((draw.value for draw in audited[1:]), audited[0].value))
+        self._keep("wald", stats)
+        self._keep("sup_wald", stats.max())
         fits = [describe_fits(sample.y, sample.basis, path, taus), *(draw.fits for draw in audited)]
         self._keep_fits("pairs", np.stack(fits, axis=2))

@@ -4,7 +4,7 @@ from qgc_r.inference.base import Inference, LMOutcome, Null
 from qgc_r.inference.limit import simulate_limit
 from qgc_r.inference.stretch import Stretch
 from qgc_r.method.adjustment import estimate_adjustment
-from qgc_r.method.limits import combined_limit_draws
+from qgc_r.method.draws.limits import combined_limit_draws
 
 
 class Adjusted(Inference):

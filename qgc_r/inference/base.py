@@ -7,13 +7,13 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.inference.limit import remembered_limit
 from qgc_r.inference.stretch import Stretch
 from qgc_r.method.detectors import weigh
-from qgc_r.method.limits import cusum_limit_draws
-from qgc_r.method.pvalues import critical_value, pvalue, pvalues
-from qgc_r.results.statistic import LEVELS, Statistic
+from qgc_r.method.draws.limits import cusum_limit_draws
+from qgc_r.method.draws.pvalues import critical_value, pvalue, pvalues
+from qgc_r.results.parts.statistic import LEVELS, Statistic
 
 WEIGHTINGS = ("exp", "sup")
 

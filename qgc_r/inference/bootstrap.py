@@ -4,11 +4,11 @@ import numpy as np
 
 from qgc_r.inference.base import Inference, LMOutcome, Null
 from qgc_r.inference.stretch import Stretch
-from qgc_r.method.bootstrap import bootstrap_draws, null_model
-from qgc_r.method.resampling import draws_per_task, require_few_redraws
-from qgc_r.method.streams import Purpose
-from qgc_r.quantreg.batches import batches
-from qgc_r.quantreg.runner import Task
+from qgc_r.method.draws.bootstrap import bootstrap_draws, null_model
+from qgc_r.method.draws.resampling import draws_per_task, require_few_redraws
+from qgc_r.method.draws.streams import Purpose
+from qgc_r.workers.batches import batches
+from qgc_r.workers.runner import Task
 
 _FINE_FITS = 400
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.inference.base import LMOutcome
 from qgc_r.method.detectors import pointwise_scale
-from qgc_r.results.statistic import LEVELS, LMAtQuantile
+from qgc_r.results.parts.statistic import LEVELS, LMAtQuantile
 
 
 def quantile_rows(outcome: LMOutcome, taus: Floats, level: float) -> tuple[LMAtQuantile, ...]:

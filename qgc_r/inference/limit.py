@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.inference.stretch import Stretch
-from qgc_r.method.streams import Purpose, Streams
-from qgc_r.quantreg.batches import batches
+from qgc_r.method.draws.streams import Purpose, Streams
+from qgc_r.workers.batches import batches
 
 _BATCH = 250
 _CACHED_BYTES = 32_000_000

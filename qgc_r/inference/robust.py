@@ -4,17 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.inference.base import WEIGHTINGS, CusumOutcome, Inference, LMOutcome, Null
 from qgc_r.inference.stretch import Stretch
 from qgc_r.method.detectors import weigh
+from qgc_r.method.draws.streams import Purpose
 from qgc_r.method.robust.block_length import FEWEST_BLOCKS, measure_dependence
 from qgc_r.method.robust.draws import DRAWS_PER_TASK, Scheme, robust_draws
 from qgc_r.method.robust.scores import FittedSample
 from qgc_r.method.robust.statistics import Balanced, balanced_curves, observe_balanced
-from qgc_r.method.streams import Purpose
-from qgc_r.quantreg.batches import batches
-from qgc_r.quantreg.runner import Task
+from qgc_r.workers.batches import batches
+from qgc_r.workers.runner import Task
 
 
 class Robust(Inference):

@@ -4,13 +4,13 @@ import functools
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from qgc_r.arrays import Floats, Integers
+from qgc_r.core.arrays import Floats, Integers
+from qgc_r.method.draws.streams import Purpose, Streams
 from qgc_r.method.fits import GridFit, fit_sample
 from qgc_r.method.observed import Observed, cusum_curves, evidence_map, observe
 from qgc_r.method.robust.scores import FittedSample
 from qgc_r.method.sample import Design, Sample
-from qgc_r.method.streams import Purpose, Streams
-from qgc_r.quantreg.runner import Runner, Task
+from qgc_r.workers.runner import Runner, Task
 
 Value = TypeVar("Value")
 

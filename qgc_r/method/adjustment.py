@@ -4,7 +4,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.method.sample import Sample
 
 _NORMAL = NormalDist()

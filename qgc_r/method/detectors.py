@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qgc_r.arrays import Bytes, Floats, compiled
+from qgc_r.core.arrays import Bytes, Floats, compiled
 
 # The passes run across τ in vector registers; a padded grid leaves them no scalar remainder.
 _LANES = 16

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qgc_r.arrays import Flags, Floats
+from qgc_r.core.arrays import Flags, Floats
 from qgc_r.method.sample import Design, Sample
 from qgc_r.quantreg.session import fit_all_rows
 from qgc_r.quantreg.walk import walk

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.arrays import Floats
-from qgc_r.capacity import MOST_QUANTILES, require_within
+from qgc_r.core.arrays import Floats
+from qgc_r.core.capacity import MOST_QUANTILES, require_within
 from qgc_r.errors import InputError
 
 Quantiles = float | str | Iterable[float]

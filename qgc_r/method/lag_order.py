@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.method.fits import check_loss, fit_sample
 from qgc_r.method.sample import Design, standardise
 

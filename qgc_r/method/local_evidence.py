@@ -4,7 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from qgc_r.arrays import Floats, Integers
+from qgc_r.core.arrays import Floats, Integers
 from qgc_r.method.detectors import Scores, pointwise_scale
 
 _SLICES = 80

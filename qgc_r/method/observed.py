@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from qgc_r.arrays import Floats, Integers
+from qgc_r.core.arrays import Floats, Integers
 from qgc_r.method.detectors import Scores, fitted_scores
 from qgc_r.method.fits import GridFit, fit_sample
 from qgc_r.method.local_evidence import local_evidence

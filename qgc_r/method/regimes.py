@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from qgc_r.core.arrays import Floats
+from qgc_r.method.detectors import peak_of
+
 CAUSAL, NOT_CAUSAL, INCONCLUSIVE = "causal", "not causal", "inconclusive"
 
 
@@ -48,6 +51,15 @@ class Search:
     reasons: dict[Segment, str]  # why a segment is inconclusive
     cuts: tuple[int, ...]  # in the order found
     steps: tuple[Step, ...]
+
+
+def cusum_evidence(
+    segment: Segment, curve: Floats, pvalue_of: Callable[[float], float], min_length: int | None = None
+) -> Evidence:
+    """The test of a segment's whole curve, and its peak among the cuts that leave `min_length` rows on each side."""
+    stat, margin = float(curve.max()), min_length or 1
+    cut = segment.start + margin + peak_of(curve[margin - 1 : len(curve) - margin])
+    return Evidence(stat, float(pvalue_of(stat)), cut)
 
 
 def sidak(level: float, tests: float) -> float:

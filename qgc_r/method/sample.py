@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.errors import InputError
 
 # R's own threshold for a dependent column, relative to the column's length.

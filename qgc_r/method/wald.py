@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qgc_r.arrays import Floats, Integers
-from qgc_r.method.resampling import Resample, lockstep_groups, resample
+from qgc_r.core.arrays import Floats, Integers
+from qgc_r.method.draws.resampling import Resample, lockstep_groups, resample
+from qgc_r.method.draws.streams import Streams
 from qgc_r.method.sample import Sample
-from qgc_r.method.streams import Streams
 from qgc_r.quantreg.walk import walk
 
 LIMIT_DRAWS = 19_999
@@ -60,13 +60,17 @@ def _merge_repeats(counts: Integers, size: int) -> tuple[Integers, Integers]:
     return np.concatenate([distinct, apart]), np.concatenate([weights, np.ones_like(apart)])
 
 
+def moments_of(sample: Sample, path: Floats, resamples: list[Resample], refits: Floats) -> Moments:
+    gaps = (refits - path)[:, :, sample.k :]
+    redrawn = [column for picked in resamples for column in picked.redrawn]
+    return Moments(len(gaps), gaps.sum(axis=0), np.einsum("dti,dtj->tij", gaps, gaps), redrawn)
+
+
 def pairs_moments(sample: Sample, path: Floats, taus: Floats, block: int, streams: Streams, numbers: range) -> Moments:
     parts = []
     for group in lockstep_groups(sample, numbers):
         resamples = [resample(sample, streams.draw(number), block) for number in group]
-        gaps = (refit_pairs(sample, path, taus, resamples) - path)[:, :, sample.k :]
-        redrawn = [column for picked in resamples for column in picked.redrawn]
-        parts.append(Moments(len(group), gaps.sum(axis=0), np.einsum("dti,dtj->tij", gaps, gaps), redrawn))
+        parts.append(moments_of(sample, path, resamples, refit_pairs(sample, path, taus, resamples)))
     return sum(parts[1:], parts[0])
 
 

@@ -1,1 +1,1 @@
-"""The only code that knows of rpy2: R start-up, grid fits and worker processes."""
+"""The only part that imports rpy2: finds R, starts it in a worker, and has quantreg make the fits."""

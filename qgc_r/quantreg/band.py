@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from qgc_r.arrays import Bytes, Flags, Floats, Integers, compiled
+from qgc_r.core.arrays import Bytes, Flags, Floats, Integers, compiled
 
 # boot.rq.xy hides failures and then returns zeros. Starting it this far from the guess
 # keeps zeros from passing as a solution.

@@ -1,210 +1,53 @@
-"""Hands tasks to workers, and runs them again when a worker dies or hangs."""
+"""Workers that hold R and quantreg."""
 
-import copy
-import math
-import os
-import sys
-import threading
-from collections import deque
-from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
-from dataclasses import dataclass
-from types import SimpleNamespace
-from typing import Any, TypeVar
+import functools
+import gc
+import platform
+from importlib import metadata
 
-from tqdm import tqdm
-
-from qgc_r.capacity import MOST_WORKERS, whole_number
-from qgc_r.errors import InputError, WorkersLost
 from qgc_r.quantreg.diagnosis import diagnose
-from qgc_r.quantreg.pool import available_cores, local_pool
-from qgc_r.quantreg.worker import Environment, Outcome, run_task
-
-Value = TypeVar("Value")
-
-MOST_ATTEMPTS = 3
-_TICK_SECONDS = 0.1
-_EXTERNAL_WINDOW = 512
+from qgc_r.quantreg.installation import own_libpython_first
+from qgc_r.version import __version__
+from qgc_r.workers.runner import Runner
+from qgc_r.workers.worker import Environment, Runtime
 
 
-@dataclass(frozen=True)
-class Task:
-    function: Callable[..., Any]
-    arguments: tuple[Any, ...]
-    units: int = 1  # its share of the progress bar
+@functools.cache
+def start_r(is_own_worker: bool) -> Environment:
+    import numpy
+
+    from qgc_r.quantreg.session import session
+
+    r_version, quantreg_version, r_blas = session().call("versions")
+    if is_own_worker:
+        session().call("remove_session_folder")  # A killed worker could not.
+        gc.freeze()
+    numpy_blas = numpy.show_config(mode="dicts").get("Build Dependencies", {}).get("blas", {})
+    return {
+        "qgc_r": __version__,
+        "python": platform.python_version(),
+        "r": r_version,
+        "quantreg": quantreg_version,
+        "rpy2": metadata.version("rpy2"),
+        "numpy": numpy.__version__,
+        "numba": metadata.version("numba"),
+        "blas": f"{numpy_blas.get('name', 'unknown')} {numpy_blas.get('version', '')}".strip(),
+        "r_blas": r_blas or "unknown",
+        "platform": f"{platform.system()} {platform.machine()}",
+    }
 
 
-class Runner:
-    """The workers of one call, and the software versions that they reported."""
-
-    def __init__(self, workers: int | None = None, executor: Executor | None = None, progress: bool = False) -> None:
-        if executor is not None and workers is not None:
-            raise InputError("Give either workers or an executor (--scheduler), not both.")
-        if executor is not None and hasattr(executor, "get_executor"):  # a Dask client
-            executor = executor.get_executor(pure=False)
-        if executor is not None and not isinstance(executor, Executor):
-            raise InputError(f"executor must be a concurrent.futures.Executor; got {type(executor).__name__}.")
-        self.executor = executor
-        self.workers = available_cores() if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
-        self.progress = progress
-        self.environments: list[Environment] = []
-        self.cancelled = threading.Event()
-        # Shared by the parts of a call: one that waits in a cluster's queue behind another is not hung.
-        self.activity = SimpleNamespace(finished=0)
-
-    def without_progress(self) -> "Runner":
-        """For a part of this call: the same workers and the same cancellation, with its own reports."""
-        part = copy.copy(self)
-        part.progress, part.environments = False, []
-        return part
-
-    def report(self, *environments: Mapping[str, str]) -> None:
-        for environment in map(dict, environments):
-            if environment not in self.environments:
-                self.environments.append(environment)
-
-    def one(self, function: Callable[..., Value], *arguments: Any, cells: int = 0) -> Value:
-        value: Value = self.run([Task(function, arguments)], cells=cells)[0]
-        return value
-
-    def run(self, tasks: Sequence[Task], label: str | None = None, cells: int = 0) -> list[Any]:
-        """The tasks' values, in order. `cells`, the size of one task, sets the deadline."""
-        values: list[Any] = [None] * len(tasks)
-        self.stream(tasks, values.__setitem__, label, cells)
-        return values
-
-    def fold(self, tasks: Sequence[Task], label: str, cells: int) -> Any:
-        """The sum of the tasks' values. Adding in their order keeps the bits; not keeping them saves memory."""
-        early: dict[int, Any] = {}
-        total, added = None, 0
-
-        def add(index: int, value: Any) -> None:
-            nonlocal total, added
-            early[index] = value
-            while added in early:
-                total = early.pop(added) if total is None else total + early.pop(added)
-                added += 1
-
-        self.stream(tasks, add, label, cells)
-        return total
-
-    def stream(
-        self, tasks: Sequence[Task], receive: Callable[[int, Any], None], label: str | None, cells: int = 0
-    ) -> None:
-        """Call `receive(index, value)` once for each task, as it finishes."""
-        with self.progress_bar(label, sum(task.units for task in tasks)) as bar:
-
-            def finished(index: int, outcome: Outcome) -> None:
-                if outcome.error is not None:
-                    raise outcome.error
-                self.report(outcome.environment)
-                receive(index, outcome.value)
-                bar.update(tasks[index].units)
-
-            dispatch = _Dispatch(self, tasks, _patience(cells))
-            if self.executor is not None:
-                dispatch.run(finished)
-            else:
-                with local_pool().turn:
-                    dispatch.run(finished)
-
-    def progress_bar(self, label: str | None, total: int) -> Any:
-        shown = self.progress and label is not None
-        return tqdm(total=total, desc=label, disable=not shown, leave=False, file=sys.stderr, unit="")
+def _variables() -> dict[str, str]:
+    return {
+        "LANGUAGE": "en",  # R's warnings are read by their text.
+        "R_VSIZE": "96M",  # Fewer garbage collections.
+        **own_libpython_first(),
+    }
 
 
-def _patience(cells: int) -> float:
-    setting = os.environ.get("QGC_BATCH_TIMEOUT")
-    if setting is None:
-        return 120 + cells / 10_000
-    try:
-        seconds = float(setting)
-    except ValueError:
-        seconds = math.nan
-    if not seconds > 0:
-        raise InputError(f"QGC_BATCH_TIMEOUT must be a positive number of seconds; got {setting!r}.")
-    return seconds
+def _advice() -> str:
+    return diagnose().advice or "Run `qgc doctor`; if memory is short, use fewer workers."
 
 
-class _Dispatch:
-    """One list of tasks on its way through the workers."""
-
-    def __init__(self, runner: Runner, tasks: Sequence[Task], patience: float) -> None:
-        self.runner, self.tasks, self.patience = runner, tasks, patience
-        self.window = 2 * runner.workers if runner.executor is None else _EXTERNAL_WINDOW
-        self.waiting = deque(range(len(tasks)))
-        self.running: dict[Future[Outcome], int] = {}
-        self.failures = [0] * len(tasks)
-
-    def run(self, finished: Callable[[int, Outcome], None]) -> None:
-        # Silence is counted in ticks, so a suspended laptop does not look like a hung worker.
-        silence = 0.0
-        try:
-            while self.waiting or self.running:
-                if self.runner.cancelled.is_set():
-                    raise CancelledError
-                self._fill_window()
-                before = self.runner.activity.finished
-                done, _ = wait(self.running, timeout=_TICK_SECONDS, return_when=FIRST_COMPLETED)
-                self.runner.activity.finished += len(done)
-                silence = silence + _TICK_SECONDS if self.runner.activity.finished == before else 0.0
-                lost = {future: reason for future in done if (reason := _loss(future))}
-                for future in done - lost.keys():
-                    finished(self.running.pop(future), future.result())
-                if lost:
-                    # A dead worker breaks the whole local pool; another executor loses only its task.
-                    self._retry(list(self.running if self.runner.executor is None else lost), lost.popitem()[1])
-                elif silence > self.patience:
-                    self._retry(list(self.running), f"no answer for {self.patience:.0f} seconds")
-                    silence, self.patience = 0.0, 2 * self.patience
-        except BaseException as error:
-            # After bad input the workers are healthy, and the next call can use them.
-            self._abandon(list(self.running), kill=not isinstance(error, InputError))
-            raise
-
-    def _fill_window(self) -> None:
-        executor = self.runner.executor
-        while self.waiting and len(self.running) < self.window:
-            task = self.tasks[self.waiting[0]]
-            future: Future[Outcome]
-            try:
-                if executor is None:
-                    future = local_pool().submit(self.runner.workers, run_task, task.function, task.arguments)
-                else:
-                    future = executor.submit(run_task, task.function, task.arguments)
-            except BrokenExecutor as error:
-                future = Future()
-                future.set_exception(error)
-            except RuntimeError as error:
-                if executor is None:
-                    raise
-                raise WorkersLost(f"The executor takes no work ({error}). Pass a running one.") from None
-            self.running[future] = self.waiting.popleft()
-
-    def _retry(self, futures: list[Future[Outcome]], reason: str) -> None:
-        self._abandon(futures, kill=True)
-        for future in futures:
-            index = self.running.pop(future)
-            self.failures[index] += 1
-            self.waiting.appendleft(index)
-        if max(self.failures) >= MOST_ATTEMPTS:
-            advice = diagnose().advice if self.runner.executor is None else "See the executor's own logs."
-            raise WorkersLost(
-                f"The same batch was lost {MOST_ATTEMPTS} times ({reason}). "
-                + (advice or "Run `qgc doctor`; if memory is short, use fewer workers.")
-                + " On a very slow machine, set QGC_BATCH_TIMEOUT to more seconds."
-            )
-
-    def _abandon(self, futures: list[Future[Outcome]], kill: bool) -> None:
-        if self.runner.executor is not None:
-            for future in futures:
-                future.cancel()
-        elif kill:
-            local_pool().kill()
-
-
-def _loss(future: Future[Outcome]) -> str | None:
-    if future.cancelled():
-        return "it was cancelled"
-    error = future.exception()
-    return None if error is None else f"its worker died: {type(error).__name__}"
+class RRunner(Runner):
+    runtime = Runtime(start_r, _variables, _advice)

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.arrays import Flags, Floats
+from qgc_r.core.arrays import Flags, Floats
 from qgc_r.errors import ComputationError, SetupError
 from qgc_r.quantreg.diagnosis import diagnose
 from qgc_r.quantreg.installation import find_rscript, r_source

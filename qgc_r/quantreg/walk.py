@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.quantreg import band
 from qgc_r.quantreg.session import Stack, fit_all_rows
 

@@ -12,23 +12,24 @@ from qgc_r.analysis.regime_search import find_regimes
 from qgc_r.analysis.run import Run
 from qgc_r.analysis.segments import SearchOptions
 from qgc_r.analysis.settings import Settings
-from qgc_r.checkpoint import Checkpoint
-from qgc_r.data.frames import as_frame
-from qgc_r.data.names import Origin, resolve
-from qgc_r.data.options import ReadOptions
-from qgc_r.data.prepare import prepare_series
 from qgc_r.errors import InputError
-from qgc_r.files import PathLike
 from qgc_r.method.regimes import CAUSAL, INCONCLUSIVE, NOT_CAUSAL
 from qgc_r.model import QuantileGranger
-from qgc_r.reading import read_files
+from qgc_r.reading.files import read_files
+from qgc_r.reading.frames import as_frame
+from qgc_r.reading.names import Origin, resolve
+from qgc_r.reading.options import ReadOptions
 from qgc_r.replication.comparison import agreement, gap, labelled
 from qgc_r.replication.printed import CORRELATION_PVALUES, CUSUM_CRITICAL_VALUES, DRAWS, printed
 from qgc_r.replication.repetitions import TAUS
-from qgc_r.replication.result import Comparison, Exhibit
 from qgc_r.results.regimes import RegimesResult
-from qgc_r.results.storage import from_plain, to_plain
+from qgc_r.results.replication import Comparison, Exhibit
 from qgc_r.scanning import scan
+from qgc_r.series.options import Preparation
+from qgc_r.series.prepare import prepare_series
+from qgc_r.storage.checkpoint import Checkpoint
+from qgc_r.storage.encoding import from_plain, to_plain
+from qgc_r.storage.files import PathLike
 
 OIL, INDICES, LAGS = "wti", ("sha", "han", "kos", "nik", "snp"), (1, 3, 6, 9)
 RANGES = ("0.05:0.95", "0.05:0.20", "0.40:0.60", "0.80:0.95")
@@ -58,7 +59,7 @@ def read_prices(folder: PathLike) -> pd.DataFrame:
 
 
 def prices_hash(prices: pd.DataFrame) -> str:
-    return prepare_series(prices, list(prices.columns), **PREPARATION, volatility=None).data_hash
+    return prepare_series(prices, list(prices.columns), Preparation(**PREPARATION)).data_hash
 
 
 class Application:

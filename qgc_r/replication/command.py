@@ -5,18 +5,18 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
 from qgc_r.analysis.run import Run, seed_or_new
-from qgc_r.capacity import MOST_DRAWS, whole_number
-from qgc_r.checkpoint import Checkpoint
+from qgc_r.core.capacity import MOST_DRAWS, whole_number
 from qgc_r.errors import InputError, require_choice
-from qgc_r.files import PathLike, make_folder
-from qgc_r.quantreg.runner import Runner
+from qgc_r.quantreg.runner import RRunner
 from qgc_r.replication.application import Application, prices_hash, read_prices
 from qgc_r.replication.estimate import estimate_seconds, in_words
 from qgc_r.replication.monte_carlo import MonteCarlo
 from qgc_r.replication.regime_study import table2
-from qgc_r.replication.result import ReplicationResult
 from qgc_r.replication.scales import SCALES, Scale
 from qgc_r.replication.size_and_power import figure1, table1, table5
+from qgc_r.results.replication import ReplicationResult
+from qgc_r.storage.checkpoint import Checkpoint
+from qgc_r.storage.files import PathLike, make_folder
 
 SIMULATED = {"table1": table1, "figure1": figure1, "table2": table2, "table5": table5}
 FROM_PRICES = {"table3": Application.table3, "table4": Application.table4, "figure2": Application.figure2}
@@ -57,7 +57,7 @@ def replicate(
     prices = read_prices(data) if data is not None and needs_prices else None
     folder, runner = (
         None if checkpoint is None else make_folder(checkpoint),
-        Runner(workers, executor, progress),
+        RRunner(workers, executor, progress),
     )
     identity = {
         "kind": "replication",

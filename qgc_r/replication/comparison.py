@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.arrays import Flags, Floats
-from qgc_r.method.pvalues import pvalues
+from qgc_r.core.arrays import Flags, Floats
+from qgc_r.method.draws.pvalues import pvalues
 from qgc_r.replication.printed import REPETITIONS
 from qgc_r.replication.repetitions import LEVEL, Repetition
-from qgc_r.replication.result import Comparison
+from qgc_r.results.replication import Comparison
 
 _RESAMPLES = 400
 

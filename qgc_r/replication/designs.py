@@ -5,8 +5,8 @@ from typing import TypedDict
 
 import numpy as np
 
-from qgc_r.arrays import Floats
-from qgc_r.capacity import MOST_ROWS, whole_number
+from qgc_r.core.arrays import Floats
+from qgc_r.core.capacity import MOST_ROWS, whole_number
 from qgc_r.errors import InputError, require_choice
 
 Seed = int | np.random.Generator | None

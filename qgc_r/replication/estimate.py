@@ -3,10 +3,10 @@
 import time
 from typing import Any
 
-from qgc_r.quantreg.runner import Runner
 from qgc_r.replication.experiments import FIGURE1, TABLE1, TABLE2, TABLE5
 from qgc_r.replication.repetitions import Experiment, lm_repetitions
 from qgc_r.replication.scales import Scale
+from qgc_r.workers.runner import Runner
 
 # Work in units of one bootstrap draw of the trial, as timed with every exhibit on one machine.
 _TRIAL = Experiment("size_design", 1000, ("a",))

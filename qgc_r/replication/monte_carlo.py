@@ -6,14 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.arrays import Floats
-from qgc_r.checkpoint import Checkpoint
+from qgc_r.core.arrays import Floats
 from qgc_r.method.detectors import weigh
-from qgc_r.method.limits import LimitDraws, combined_limit_draws, cusum_limit_draws, limit_draws
-from qgc_r.method.streams import Purpose, Streams
+from qgc_r.method.draws.limits import LimitDraws, combined_limit_draws, cusum_limit_draws, limit_draws
+from qgc_r.method.draws.streams import Purpose, Streams
 from qgc_r.method.wald import sup_wald_limit_draws
-from qgc_r.quantreg.batches import batches
-from qgc_r.quantreg.runner import Runner, Task
 from qgc_r.replication.repetitions import (
     SINGLE_TAUS,
     TAUS,
@@ -25,6 +22,9 @@ from qgc_r.replication.repetitions import (
     wald_repetitions,
 )
 from qgc_r.replication.scales import Scale
+from qgc_r.storage.checkpoint import Checkpoint
+from qgc_r.workers.batches import batches
+from qgc_r.workers.runner import Runner, Task
 
 Outcomes = dict[Experiment, list[Repetition]]
 

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.method.regimes import CAUSAL
 from qgc_r.replication.comparison import Rate, agreement, column, compare_rate, gap, labelled
 from qgc_r.replication.experiments import TABLE2
 from qgc_r.replication.monte_carlo import MonteCarlo
 from qgc_r.replication.printed import REPETITIONS, printed
 from qgc_r.replication.repetitions import Repetition
-from qgc_r.replication.result import Comparison, Exhibit
+from qgc_r.results.replication import Comparison, Exhibit
 
 _RESAMPLES = 400
 _ROUNDING_ERROR = 1e-4 / math.sqrt(12)  # of a value printed to four places

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.method.adjustment import estimate_adjustment
-from qgc_r.method.bootstrap import NullModel, bootstrap_draws, draw_sample, evaluate, fine_grid
-from qgc_r.method.detectors import Scores, peak_of, weigh
+from qgc_r.method.detectors import Scores, weigh
+from qgc_r.method.draws.bootstrap import NullModel, bootstrap_draws, draw_sample, evaluate, fine_grid
+from qgc_r.method.draws.limits import LimitDraws
+from qgc_r.method.draws.pvalues import pvalue
+from qgc_r.method.draws.streams import Purpose, Streams
 from qgc_r.method.fits import fit_sample, fit_samples
 from qgc_r.method.grid import DEFAULT_QUANTILES, quantile_grid
-from qgc_r.method.limits import LimitDraws
 from qgc_r.method.observed import null_scores
-from qgc_r.method.pvalues import pvalue
-from qgc_r.method.regimes import INCONCLUSIVE, Evidence, Search, Segment, Untestable, search_regimes
+from qgc_r.method.regimes import INCONCLUSIVE, Evidence, Search, Segment, Untestable, cusum_evidence, search_regimes
 from qgc_r.method.sample import Design, Sample, fewest_rows, standardise
-from qgc_r.method.streams import Purpose, Streams
 from qgc_r.method.wald import pairs_moments, wald_statistics
 from qgc_r.replication import designs
 
@@ -126,9 +126,9 @@ def _search_both_ways(design: Design, limits: dict[str, Floats]) -> Repetition:
         return Evidence(stat, pvalue(stat, limits[f"{weighting}_lm"]))
 
     def cusum_test(weighting: str, segment: Segment) -> Evidence:
-        curve = curves(segment)[weighting]
-        stat = float(curve.max())
-        return Evidence(stat, pvalue(stat, limits[f"{weighting}_cusum"]), segment.start + peak_of(curve) + 1)
+        return cusum_evidence(
+            segment, curves(segment)[weighting], functools.partial(pvalue, draws=limits[f"{weighting}_cusum"])
+        )
 
     return {
         name: _digest(

@@ -1,21 +1,23 @@
 """What every result can do."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import pandas as pd
 
 from qgc_r.errors import InputError
-from qgc_r.files import PathLike, require_writable, write_whole
-from qgc_r.results import storage
-from qgc_r.results.document import Document, Table
-from qgc_r.results.record import Record
+from qgc_r.results.parts.record import Record
+from qgc_r.results.plots.panel import Panel
+from qgc_r.results.render.document import Document, Table
 from qgc_r.results.render.latex import as_latex
 from qgc_r.results.render.page import as_fragment, as_page
 from qgc_r.results.render.plain import as_csv, as_markdown, as_text
+from qgc_r.storage.encoding import freeze
+from qgc_r.storage.files import PathLike, require_writable, write_whole
+from qgc_r.storage.result_file import result_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -31,15 +33,6 @@ FORMAT_OF_SUFFIX = {
 }
 
 
-@dataclass(frozen=True)
-class Panel:
-    """One plot of a result's figure."""
-
-    name: str
-    draw: Callable[["Axes | None"], Any]
-    height: float = 3.2
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(ABC):
     """Frozen, picklable and free of R objects. Each `to_…` method returns text, and writes it if given a path."""
@@ -49,7 +42,7 @@ class Result(ABC):
     record: Record
 
     def __post_init__(self) -> None:
-        storage.freeze(self)
+        freeze(self)
 
     @property
     def seed(self) -> int | None:
@@ -88,7 +81,7 @@ class Result(ABC):
 
     def to_json(self, path: PathLike | None = None) -> str:
         """Everything, with the run record; `qgc_r.load` reads it back."""
-        return _written(storage.dumps(self._plain()), path)
+        return _written(result_text(self), path)
 
     def to_csv(self, path: PathLike | None = None) -> str:
         return _written(as_csv(self.to_frame()), path)
@@ -117,11 +110,6 @@ class Result(ABC):
             write_whole(path, render(self._panels(), suffix[1:], columns))
         else:
             write_whole(path, formatted(self, FORMAT_OF_SUFFIX[suffix]))
-
-    def _plain(self) -> dict[str, Any]:
-        content = storage.to_plain(self)
-        last = {name: content.pop(name) for name in ("warnings", "record")}
-        return {"format_version": storage.FORMAT_VERSION, "kind": self.kind, **content, **last}
 
     def _repr_html_(self) -> str:
         return as_fragment(self._document())

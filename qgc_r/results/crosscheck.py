@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from qgc_r.results.base import Result
-from qgc_r.results.document import Document, Table
+from qgc_r.results.render.document import Document, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from qgc_r.method.grid import tau_text
-from qgc_r.results.base import Panel
-from qgc_r.results.document import Document, Table, listed, number, percent, probability
 from qgc_r.results.model_result import ModelResult, fit_notes, stretches
-from qgc_r.results.robust import DOUBT_MARK, DOUBT_NOTE
-from qgc_r.results.statistic import TITLES, LMAtQuantile, Statistic
+from qgc_r.results.parts.robust import DOUBT_MARK, DOUBT_NOTE
+from qgc_r.results.parts.statistic import TITLES, LMAtQuantile, Statistic
+from qgc_r.results.plots.panel import Panel
+from qgc_r.results.render.document import Document, Table, listed, number, percent, probability
 from qgc_r.results.wald import WaldResult
 
 if TYPE_CHECKING:

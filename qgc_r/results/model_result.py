@@ -9,10 +9,10 @@ import pandas as pd
 
 from qgc_r.method.grid import tau_text
 from qgc_r.results.base import Result
-from qgc_r.results.document import Document, Table, number, percent, probability
-from qgc_r.results.robust import DOUBT_MARK, DOUBT_NOTE, RobustTests
-from qgc_r.results.sample_info import LagSelection, SampleInfo, moments_table
-from qgc_r.results.statistic import LEVELS, TITLES, Statistic, statistics_frame
+from qgc_r.results.parts.robust import DOUBT_MARK, DOUBT_NOTE, RobustTests
+from qgc_r.results.parts.sample_info import LagSelection, SampleInfo, moments_table
+from qgc_r.results.parts.statistic import LEVELS, TITLES, Statistic, statistics_frame
+from qgc_r.results.render.document import Document, Table, number, percent, probability
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -10,13 +10,13 @@ import pandas as pd
 
 from qgc_r.errors import InputError
 from qgc_r.method.regimes import CAUSAL, INCONCLUSIVE
-from qgc_r.results.base import Panel
-from qgc_r.results.curves import BreakMark, Curve, EvidenceMap
-from qgc_r.results.document import Document, Table, listed, number, percent, probability
 from qgc_r.results.model_result import ModelResult, fit_notes
-from qgc_r.results.regime_rows import Break, Regime, RegimeCoefficients, StepTaken
-from qgc_r.results.robust import DOUBT_MARK, DOUBT_NOTE
-from qgc_r.results.statistic import TITLES
+from qgc_r.results.parts.curves import BreakMark, Curve, EvidenceMap
+from qgc_r.results.parts.regime_rows import Break, Regime, RegimeCoefficients, StepTaken
+from qgc_r.results.parts.robust import DOUBT_MARK, DOUBT_NOTE
+from qgc_r.results.parts.statistic import TITLES
+from qgc_r.results.plots.panel import Panel
+from qgc_r.results.render.document import Document, Table, listed, number, percent, probability
 from qgc_r.results.wald import MOST_PANELS
 
 if TYPE_CHECKING:

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from qgc_r.data.prepare import SeriesSummary
 from qgc_r.errors import require_choice
-from qgc_r.results.base import Panel, Result
-from qgc_r.results.document import Document, Table, percent, probability
-from qgc_r.results.robust import DOUBT_MARK, DOUBT_NOTE
-from qgc_r.results.sample_info import joining_table, moments_table
-from qgc_r.results.statistic import TITLES
+from qgc_r.results.base import Result
+from qgc_r.results.parts.robust import DOUBT_MARK, DOUBT_NOTE
+from qgc_r.results.parts.sample_info import SeriesSummary, joining_table, moments_table
+from qgc_r.results.parts.statistic import TITLES
+from qgc_r.results.plots.panel import Panel
+from qgc_r.results.render.document import Document, Table, percent, probability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

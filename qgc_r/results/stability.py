@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from qgc_r.errors import require_choice
-from qgc_r.results.base import Panel
-from qgc_r.results.curves import Curve, EvidenceMap
-from qgc_r.results.document import Document, listed, percent, probability
 from qgc_r.results.model_result import ModelResult
-from qgc_r.results.statistic import Statistic
+from qgc_r.results.parts.curves import Curve, EvidenceMap
+from qgc_r.results.parts.statistic import Statistic
+from qgc_r.results.plots.panel import Panel
+from qgc_r.results.render.document import Document, listed, percent, probability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from qgc_r.method.grid import tau_text
-from qgc_r.method.robust.few_blocks import band_factor
-from qgc_r.results.base import Panel
-from qgc_r.results.document import Document, Table, number, percent, probability
 from qgc_r.results.model_result import ModelResult, fit_notes
-from qgc_r.results.statistic import Statistic
+from qgc_r.results.parts.coefficients import CoefficientProcess
+from qgc_r.results.parts.statistic import Statistic
+from qgc_r.results.plots.panel import Panel
+from qgc_r.results.render.document import Document, Table, number, percent, probability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,29 +27,6 @@ class WaldAtQuantile:
     df: int  # the rank of the covariance
     pvalue: float
     pvalue_grid: float
-
-
-@dataclass(frozen=True)
-class CoefficientProcess:
-    estimates: tuple[tuple[float, ...], ...]  # τ × term
-    covariance: tuple[tuple[tuple[float, ...], ...], ...]  # τ × term × term
-    blocks: float | None = None  # rows over the block length, if blocks were resampled
-
-    def to_frame(self, taus: tuple[float, ...], terms: tuple[str, ...], level: float) -> pd.DataFrame:
-        estimate = np.array(self.estimates).T.ravel()
-        variances = np.diagonal(np.array(self.covariance), axis1=1, axis2=2)
-        error = np.sqrt(np.maximum(variances, 0.0)).T.ravel()
-        margin = band_factor(level, self.blocks) * error
-        return pd.DataFrame(
-            {
-                "term": np.repeat(terms, len(taus)),
-                "tau": np.tile(taus, len(terms)),
-                "estimate": estimate,
-                "std_error": error,
-                "lower": estimate - margin,
-                "upper": estimate + margin,
-            }
-        )
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.method.robust.scores import FittedSample
 
 FEWEST_BLOCKS = 10

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qgc_r.arrays import Flags, Floats, Integers, compiled
+from qgc_r.core.arrays import Flags, Floats, Integers, compiled
+from qgc_r.method.draws.streams import Streams
 from qgc_r.method.robust.scores import FittedSample
-from qgc_r.method.streams import Streams
 
 DRAWS_PER_TASK = 128  # part of every seeded result
 _LANES = 16

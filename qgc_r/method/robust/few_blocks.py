@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 
 
 def band_factor(level: float, blocks: float | None) -> float:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from qgc_r.arrays import Floats
+from qgc_r.core.arrays import Floats
 from qgc_r.method.sample import Sample
 
 _MANY_TIES = 0.15

@@ -10,10 +10,10 @@ from matplotlib.axes import Axes
 from matplotlib.patheffects import withStroke
 
 from qgc_r.method.regimes import CAUSAL, INCONCLUSIVE
-from qgc_r.results.curves import BreakMark, Curve, EvidenceMap
-from qgc_r.results.document import percent
+from qgc_r.results.parts.curves import BreakMark, Curve, EvidenceMap
+from qgc_r.results.parts.sample_info import SampleInfo
 from qgc_r.results.plots.figure import LINE_STYLES, axes_for, legend_below, literal
-from qgc_r.results.sample_info import SampleInfo
+from qgc_r.results.render.document import percent
 
 UNCONFIRMED = "causal, not confirmed"
 _SHADES: dict[str, dict[str, Any]] = {

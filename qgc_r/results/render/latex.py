@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Sequence
 
-from qgc_r.results.document import Table
+from qgc_r.results.render.document import Table
 from qgc_r.results.render.plain import printable
 
 _ROWS_PER_PAGE = 40

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from qgc_r.results.document import Document, Table
+from qgc_r.results.render.document import Document, Table
 
 _WIDTH = 100
 

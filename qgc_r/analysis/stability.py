@@ -1,0 +1,70 @@
+"""The CUSUM test and the constant-correlation test on their own."""
+
+from scipy import special
+
+from qgc_r.analysis.check import doubt, plan_check
+from qgc_r.analysis.run import Run
+from qgc_r.analysis.settings import Settings
+from qgc_r.core.names import unknown_name
+from qgc_r.method.correlation import correlation_curve
+from qgc_r.method.detectors import peak_of
+from qgc_r.method.robust.suspects import suspects
+from qgc_r.reading.timeline import labels
+from qgc_r.results.parts.curves import Curve, EvidenceMap
+from qgc_r.results.parts.robust import RobustTests, is_doubted
+from qgc_r.results.parts.statistic import LEVELS, Statistic
+from qgc_r.results.stability import CorrelationResult, CusumResult
+from qgc_r.series.problem import Problem
+
+
+def cusum_test(run: Run, problem: Problem, settings: Settings) -> CusumResult:
+    stretch, level, dates = run.begin(problem, settings), settings.level, labels(problem.index)
+    run.check_draws(settings.draws, level)
+    outcome = settings.inference.cusum(stretch, settings.draws)
+    statistics, robust = outcome.statistics(), None
+    if outcome.block:
+        robust = RobustTests(statistics, outcome.block, settings.draws)
+    elif check := plan_check(settings, stretch.sample, level, run.notes):
+        checked = check.cusum(stretch)
+        robust = RobustTests(checked.statistics(), checked.block or 1, check.draws)
+        if is_doubted(robust, level, statistics):
+            run.warn(doubt(f"The instability of {problem.info.direction}", suspects(stretch.sample, robust.block)))
+    edges, evidence = stretch.evidence_map()
+    return CusumResult(
+        statistics=statistics,
+        inference=settings.inference.name,
+        draws=settings.draws,
+        peak=dates[peak_of(outcome.curves["exp"])],
+        curves={
+            name: Curve(1, curve.tolist(), level, outcome.nulls[name].critical_value(level))
+            for name, curve in outcome.curves.items()
+        },
+        evidence=EvidenceMap(edges.tolist(), evidence.tolist()),
+        dates=tuple(dates),
+        robust=robust,
+        **run.finish_model(problem, settings),
+    )
+
+
+def correlation_test(run: Run, problem: Problem, term: str | None, level: float) -> CorrelationResult:
+    design, dates = problem.design, labels(problem.index)
+    term = design.z_names[0] if term is None else term
+    if term not in design.z_names:
+        raise unknown_name(term, design.z_names, "term")
+    run.warn(*problem.warnings)
+    curve, correlation = correlation_curve(design.y, design.z[:, design.z_names.index(term)])
+    stat = float(curve.max())
+    critical = {each: float(special.kolmogi(each)) for each in LEVELS}
+    return CorrelationResult(
+        n=design.n,
+        statistics={"correlation": Statistic(stat, float(special.kolmogorov(stat)), critical)},
+        level=level,
+        quantiles=(),
+        sample=problem.info,
+        term=term,
+        correlation=correlation,
+        peak=dates[peak_of(curve)],
+        curve=Curve(1, curve.tolist(), level, float(special.kolmogi(level))),
+        dates=tuple(dates),
+        **run.finish({"term": term, "level": level}, problem, seed=None),
+    )

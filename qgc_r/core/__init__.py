@@ -1,0 +1,1 @@
+"""Types, limits and option declarations that every layer uses."""

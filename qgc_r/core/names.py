@@ -1,0 +1,25 @@
+"""Compares names as users write them."""
+
+import difflib
+import unicodedata
+from collections.abc import Iterable
+
+from qgc_r.errors import InputError
+
+
+class UnknownName(InputError):
+    """A name means nothing, or more than one thing."""
+
+
+def fold(name: object) -> str:
+    """A name without its letter case and stray spaces."""
+    return " ".join(unicodedata.normalize("NFKC", str(name)).casefold().split()).replace(" :", ":").replace(": ", ":")
+
+
+def unknown_name(name: str, known: Iterable[str], kind: str = "series") -> InputError:
+    known = list(known)
+    by_fold = {fold(label): label for label in known}
+    nearest = difflib.get_close_matches(fold(name), by_fold, n=1, cutoff=0.5)
+    hint = f" Did you mean {by_fold[nearest[0]]!r}?" if nearest else ""
+    listed = ", ".join(map(repr, known[:12])) + (", …" if len(known) > 12 else "")
+    return UnknownName(f"There is no {kind} named {name!r}.{hint} The data has: {listed}.")

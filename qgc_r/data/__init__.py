@@ -1,1 +1,0 @@
-"""Files, calendars, transforms and lags."""

@@ -1,0 +1,1 @@
+"""Random draws under the null, and the p-values that they give."""

@@ -1,0 +1,76 @@
+"""Draws rows with replacement, again if their design is singular."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from qgc_r.core.arrays import Floats, Integers
+from qgc_r.errors import InputError
+from qgc_r.method.sample import Sample
+
+MOST_TRIES = 50
+_SINGULAR = 1e-10
+
+
+@dataclass(frozen=True)
+class Resample:
+    rows: Integers
+    basis: Floats  # the sample's, at these rows
+    gram_factor: Floats  # lower Cholesky factor of basis @ basis.T
+    redrawn: tuple[int, ...]  # for each rejected try, the column that made it singular
+
+
+def resample(sample: Sample, random: np.random.Generator, block: int = 1) -> Resample:
+    """In runs of `block` rows, which wrap round the end so that every row is as likely."""
+    redrawn: list[int] = []
+    while len(redrawn) < MOST_TRIES:
+        # Generator.integers may change between NumPy releases; plain uniforms will not.
+        rows = (random.random(-(-sample.n // block)) * sample.n).astype(np.int64)
+        if block > 1:
+            rows = (rows[:, None] + np.arange(block)).ravel()[: sample.n] % sample.n
+        basis = sample.basis.take(rows, axis=1)
+        gram = basis @ basis.T
+        factor = _cholesky(gram, sample.n)
+        if factor is not None:
+            return Resample(rows, basis, factor, tuple(redrawn))
+        redrawn.append(next(j for j in range(sample.m) if _cholesky(gram[: j + 1, : j + 1], sample.n) is None))
+    raise too_many_singular(sample, redrawn)
+
+
+def require_few_redraws(sample: Sample, redrawn: list[int], draws: int) -> None:
+    """When most resamples are singular, the rest no longer represent the sample."""
+    if len(redrawn) > max(draws, MOST_TRIES):
+        raise too_many_singular(sample, redrawn)
+
+
+def too_many_singular(sample: Sample, redrawn: list[int]) -> InputError:
+    worst = np.bincount(redrawn, minlength=sample.m)
+    names = ", ".join(repr(sample.column_names[j]) for j in np.argsort(-worst, kind="stable")[:3] if worst[j])
+    return InputError(
+        f"More than half of the resamples have a singular design, because too few rows vary in {names}. "
+        "Remove or merge such columns, or use adjusted inference, which does not resample."
+    )
+
+
+def _cholesky(gram: Floats, n: int) -> Floats | None:
+    try:
+        factor = np.linalg.cholesky(gram)
+    except np.linalg.LinAlgError:
+        return None
+    return np.asarray(factor, dtype=float) if factor.diagonal().min() ** 2 > _SINGULAR * n else None
+
+
+def _group_size(sample: Sample) -> int:
+    return int(np.clip(2_000_000 // (sample.n * (sample.m + 2)), 1, 64))
+
+
+def draws_per_task(sample: Sample) -> int:
+    """Enough to outweigh sending the sample, yet few enough to keep many workers busy."""
+    return min(50, 4 * _group_size(sample))
+
+
+def lockstep_groups(sample: Sample, numbers: range) -> list[range]:
+    """Split draws into groups that share each call to R, yet stay small in memory."""
+    count = -(-len(numbers) // _group_size(sample))
+    size = -(-len(numbers) // count)
+    return [numbers[start : start + size] for start in range(0, len(numbers), size)]

@@ -1,0 +1,1 @@
+"""From bytes, or a user's table, to a dated frame."""

@@ -1,0 +1,45 @@
+"""What a file format must give."""
+
+import contextlib
+import importlib.util
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import pandas as pd
+
+from qgc_r.errors import InputError, QgcError, missing_extra
+from qgc_r.reading.cells import Cells
+from qgc_r.reading.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class File:
+    content: bytes
+    suffix: str  # in lower case
+    stem: str
+
+
+@dataclass(frozen=True)
+class Format:
+    """`read` gives cells of text, in which the table is still to be found, or a frame whose columns have types."""
+
+    recognises: Callable[[File], bool]
+    read: Callable[[File, ReadOptions], Cells | pd.DataFrame]
+
+
+def require_package(module: str, purpose: str, extra: str) -> None:
+    if importlib.util.find_spec(module) is None:
+        raise missing_extra(f"Reading {purpose}", module.replace("_", "-"), extra)
+
+
+@contextlib.contextmanager
+def damage_reported(kind: str) -> Iterator[None]:
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # Libraries remark on styles and labels.
+            yield
+    except QgcError:
+        raise
+    except Exception as error:  # Each library has its own errors for a damaged file.
+        raise InputError(f"It is not a whole {kind} file ({error}). Save it again; unpack it if it is a zip.") from None

@@ -1,0 +1,26 @@
+"""Parquet."""
+
+import io
+
+import pandas as pd
+
+from qgc_r.core.capacity import MOST_FILE_CELLS, MOST_ROWS, require_within
+from qgc_r.reading.formats.base import File, Format, damage_reported, require_package
+from qgc_r.reading.options import ReadOptions
+
+
+def _read(file: File, _: ReadOptions) -> pd.DataFrame:
+    require_package("pyarrow", "Parquet", "parquet")
+    with damage_reported("Parquet"):
+        from pyarrow import parquet
+
+        table = parquet.ParquetFile(io.BytesIO(file.content))
+        require_within(table.metadata.num_rows, MOST_ROWS, "rows", "Cut the file to the rows that you need.")
+        cells = table.metadata.num_rows * table.metadata.num_columns
+        require_within(cells, MOST_FILE_CELLS, "cells", "Keep only the columns that you need.")
+        frame = table.read(use_threads=False).to_pandas(use_threads=False)
+        frame.attrs.clear()
+        return frame
+
+
+PARQUET = Format(lambda file: file.content.startswith(b"PAR1"), _read)

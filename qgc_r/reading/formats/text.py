@@ -1,0 +1,160 @@
+"""Decodes a text file and splits it into cells."""
+
+import codecs
+import contextlib
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator
+
+from qgc_r.core.capacity import MOST_FILE_CELLS, MOST_ROWS, require_within
+from qgc_r.errors import InputError
+from qgc_r.reading.cells import Cells
+from qgc_r.reading.formats.base import File, Format
+from qgc_r.reading.options import ReadOptions, option
+from qgc_r.reading.values.date_column import looks_like_date, spread_sample
+from qgc_r.reading.values.dates import is_time
+from qgc_r.reading.values.numbers import is_missing, is_number
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_CODE_PAGES = (
+    *("utf-8", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("mac_roman", "cp850", "cp932", "gbk", "cp949", "cp950"),
+)
+# Windows-1252, with its five unused bytes kept, so that the bytes of a name can be had back.
+_WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
+_FROM_WESTERN = {ord(character): byte for byte, character in _WESTERN.items()}
+_COMPRESSED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
+_ONE_COLUMN = "\x1f"
+_SEPARATORS = ("\t", ";", "|", ",", _ONE_COLUMN, " ")
+
+
+def _read(file: File, options: ReadOptions) -> Cells:
+    _refuse_other_content(file.content)
+    text, guessed = _decode(file.content, options.encoding)
+    text = text.replace("\r\n", "\n").replace("\r", "\n").replace("\ufeff", "").rstrip("\x1a")
+    require_within(text.count("\n"), MOST_ROWS + 1000, "lines", "Cut the file to the rows that you need.")
+    separator = options.separator
+    if declared := re.match(r'"?sep=(.)"?\n', text, re.IGNORECASE):
+        separator, text = separator or declared[1], text[declared.end() - 1 :]
+    separator = separator or _find_separator(text, options)
+    require_within(text.count(separator), MOST_FILE_CELLS, "cells", "Keep only the columns that you need.")
+    cells = Cells([], [], separator, guessed_code_page=guessed)
+    for line, row in _split(io.StringIO(text), separator):
+        cells.rows.append(row)
+        cells.lines.append(line)
+    if guessed:
+        cells.notes.append("It is not UTF-8 and was read as Windows-1252; --encoding names another code page.")
+    return cells
+
+
+def _refuse_other_content(content: bytes) -> None:
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError("It is an old .xls workbook, or has a password. Save it as .xlsx or CSV, without one.")
+    if content.startswith(_COMPRESSED):
+        raise InputError("It is compressed. Unpack it first; an R file must end in .rds or .RData.")
+    if content.lstrip()[:14].lower().startswith((b"<!doctype html", b"<html")):
+        raise InputError("It is a web page, which is what a failed download leaves. Download the data again.")
+
+
+def in_other_code_pages(name: str) -> list[str]:
+    """What a name read as Windows-1252 says in other code pages. Digits are the same in all."""
+    raw, spellings = name.translate(_FROM_WESTERN).encode("latin-1", "ignore"), []
+    for code_page in () if name.isascii() else _OTHER_CODE_PAGES:
+        with contextlib.suppress(UnicodeDecodeError):
+            spellings.append(raw.decode(code_page))
+    return spellings
+
+
+def _decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
+    marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    head = content[:2000]
+    if encoding is None and head.count(0) > len(head) // 4:
+        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    try:
+        # A stray byte in a marked file spoils only its own cell.
+        text, guessed = content.decode(marked, "replace") if marked else content.decode(encoding or "utf-8"), False
+    except (UnicodeDecodeError, LookupError):
+        if encoding is not None:
+            raise InputError(
+                f"It is not {encoding} text. Name its encoding with {option('encoding', 'NAME')}."
+            ) from None
+        text, guessed = content.decode("latin-1").translate(_WESTERN), True
+    if text.count("\0") > len(text) // 200:
+        raise InputError("It is binary or damaged, not text. Save it again as CSV, xlsx, Parquet, dta or rds.")
+    return text.replace("\0", "\ufffd"), guessed
+
+
+def _split(lines: Iterable[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    if separator == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            if reader.line_num > line:
+                _refuse_runaway_quote(row, separator, line)
+            yield line, [cell.strip() for cell in row]
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"Line {line} cannot be split ({error}). Look for a quotation mark left open.") from None
+
+
+def _refuse_runaway_quote(row: list[str], separator: str, line: int) -> None:
+    """A quotation mark left open swallows the rows after it without a trace."""
+    for swallowed in (text for cell in row for text in cell.split("\n")[1:]):
+        first, *rest = (part.strip(' "') for part in swallowed.split(separator))
+        if any(map(is_number, rest)) and (is_number(first) or looks_like_date(first, ReadOptions())):
+            raise InputError(f"Line {line} opens a quotation mark that runs over the rows below. Close or remove it.")
+
+
+def _find_separator(text: str, options: ReadOptions) -> str:
+    """The separator that leaves the most text in cells that are dates or numbers."""
+    lines = [line for line in text[:2_000_000].split("\n") if line.strip()]
+    sample = spread_sample(lines)
+
+    def readable_share(separator: str) -> float:
+        readable = total = 0
+        for line in sample:
+            with contextlib.suppress(InputError):
+                cells = [cell for _, row in _split([line], separator) for cell in row]
+                total += sum(map(len, cells))
+                readable += sum(len(cell) for cell in cells if _is_value(cell, options))
+        return round(readable / max(total, 1), 1)
+
+    used = [mark for mark in _SEPARATORS[:4] if 2 * sum(mark in line for line in sample) > len(sample)]
+    # Spaces split free text into numbers too, so they come in only when nothing else does.
+    if not used:
+        return max((_ONE_COLUMN, " "), key=readable_share)
+    if _is_space_separated_with_commas(used, sample):
+        return " "
+    best = max(used, key=readable_share)
+    return _ONE_COLUMN if best == "," and _is_one_column_with_commas(lines) else best
+
+
+def _is_value(cell: str, options: ReadOptions) -> bool:
+    return is_number(cell) or is_missing(cell) or looks_like_date(cell, options) or is_time(cell)
+
+
+def _is_space_separated_with_commas(used: list[str], sample: Iterable[str]) -> bool:
+    """As R's write.table(dec = ",") writes: every piece between spaces is whole, and none ends in a comma."""
+    rows = [line.split() for line in sample]
+    fitting = [row for row in rows if len(row) > 1 and all(_is_value(cell.strip('"'), ReadOptions()) for cell in row)]
+    return used == [","] and 2 * len(fitting) > len(rows)
+
+
+def _is_one_column_with_commas(lines: list[str]) -> bool:
+    """One name above numbers such as 1,5 whose whole parts are not row numbers."""
+    body = [line.strip() for line in lines[1:-1]]
+    if "," in lines[0] or not all(is_number(line) or is_missing(line) for line in body):
+        return False
+    return [line.partition(",")[0] for line in body] != [str(row) for row in range(1, len(body) + 1)]
+
+
+TEXT = Format(lambda _: True, _read)

@@ -1,0 +1,70 @@
+"""Puts the series of several tables side by side, and names them."""
+
+from collections import Counter
+
+import pandas as pd
+
+from qgc_r.core.names import fold
+from qgc_r.errors import InputError
+from qgc_r.reading.names import Origin
+from qgc_r.reading.timeline import is_dated
+
+
+def side_by_side(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Every date of any table, with NaN where a series has no quote. Undated tables pair by row."""
+    dated = [name for name, frame in frames.items() if is_dated(frame.index)]
+    undated = [name for name in frames if name not in dated]
+    if dated and undated:
+        raise InputError(f"{dated[0]!r} has dates but {undated[0]!r} has none, so they cannot be joined. Add them.")
+    first = next(iter(frames))
+    for name in undated:
+        if not frames[name].index.equals(frames[first].index):
+            raise InputError(
+                f"{first!r} ({len(frames[first])} rows) and {name!r} ({len(frames[name])} rows) have no dates and "
+                "not the same rows, so they cannot be paired. Add dates, or cut them to the same rows."
+            )
+    zoned = [name for name in dated if frames[name].index.tz is not None]
+    if zoned and len(zoned) < len(dated):
+        plain = next(name for name in dated if name not in zoned)
+        raise InputError(
+            f"{zoned[0]!r} has intraday times with a time zone, but {plain!r} has none. "
+            "Give both a zone, or bring both to daily quotes."
+        )
+    parts = list(frames.values())
+    if len({str(frames[name].index.tz) for name in zoned}) > 1:
+        parts = [part.tz_convert("UTC") for part in parts]
+    return pd.concat(parts, axis=1, sort=bool(dated))
+
+
+def join_files(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """`frames` is by file stem. A series goes by its column, by its stem if it is alone, or by both."""
+    origins = {stem: Origin.of(frame) for stem, frame in frames.items()}
+    columns = {stem: [*frame.columns, *origins[stem].unreadable] for stem, frame in frames.items()}
+    uses = Counter(fold(label) for labels in columns.values() for label in labels)
+    uses.update(map(fold, frames))
+    joined, renamed = Origin(), {}
+    for stem, frame in frames.items():
+        origin, new_labels = origins[stem], {}
+        series = [*frame.columns, *origin.damaged]
+        for label in columns[stem]:
+            is_alone = series == [label]
+            new = (
+                label
+                if len(frames) == 1
+                else stem
+                if is_alone
+                else f"{stem}:{label}"
+                if uses[fold(label)] > 1
+                else label
+            )
+            own = list(dict.fromkeys([label, *origin.aliases.get(label, [])]))
+            by_stem = [stem] if label in series else []
+            joined.aliases[new] = [*own, *(f"{stem}:{name}" for name in own), *by_stem]
+            if label in origin.unreadable:
+                joined.unreadable[new] = origin.unreadable[label]
+            if label in origin.damaged:
+                joined.damaged.append(new)
+            new_labels[label] = new
+        joined.notes += origin.notes
+        renamed[stem] = frame.rename(columns=new_labels)
+    return joined.attach(side_by_side(renamed))

@@ -1,0 +1,51 @@
+"""Names columns from one or more header rows."""
+
+import re
+from collections import Counter
+
+from qgc_r.reading.values.date_column import is_date_name
+
+_UNIT = re.compile(r"[(\[].*[)\]]|[-%$€£¥]|usd|eur|gbp|jpy|percent|points|units?", re.IGNORECASE)
+
+
+def column_names(header: list[list[str]], width: int) -> list[str]:
+    """The best single row of names or, where no row tells the columns apart, the rows joined."""
+    if not header:
+        return [f"V{j + 1}" for j in range(width)]
+    named = [j for j in range(1, width) if any(row[j] for row in header)]
+    complete = [row for row in header if len({row[j] for j in named} - {""}) == len(named)]
+    if not complete and len(header) > 1:
+        filled = [_spread_right(row) for row in header[:-1]] + header[-1:]
+        joined = [" ".join(dict.fromkeys(row[j] for row in filled if row[j])) for j in range(width)]
+        return [_first_name(header, joined[0]), *joined[1:]]
+    complete = complete or header
+    complete = [row for row in complete if not all(_UNIT.fullmatch(row[j]) for j in named)] or complete
+    # pandas writes the levels of its column names from the top, then the index's name alone.
+    by_position = complete[0] if not any(header[-1][1:]) else complete[-1]
+    names = next((row for row in complete if any(map(is_date_name, row))), by_position)
+    return [_first_name(header, names[0]), *names[1:]]
+
+
+def other_names(header: list[list[str]], j: int) -> list[str]:
+    parts = [row[j] for row in header if row[j]]
+    return [*parts, " ".join(parts)]
+
+
+def distinct(names: list[str]) -> list[str]:
+    """Blank and repeated names get their column's number."""
+    counts = Counter(names)
+    return [
+        f"V{j + 1}" if not name else f"{name} ({j + 1})" if counts[name] > 1 else name for j, name in enumerate(names)
+    ]
+
+
+def _first_name(header: list[list[str]], otherwise: str) -> str:
+    return next((row[0] for row in header if is_date_name(row[0])), otherwise)
+
+
+def _spread_right(row: list[str]) -> list[str]:
+    """A merged cell names the blank ones after it."""
+    filled = row[:2]
+    for cell in row[2:]:
+        filled.append(cell or filled[-1])
+    return filled

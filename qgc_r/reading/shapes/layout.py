@@ -1,0 +1,170 @@
+"""Finds the table among a file's rows: what is title, header, data and footer."""
+
+import re
+from dataclasses import dataclass
+
+from qgc_r.errors import InputError
+from qgc_r.reading.cells import Cells
+from qgc_r.reading.options import ReadOptions, option
+from qgc_r.reading.values.date_column import is_date_name, looks_like_date, mostly_dates
+from qgc_r.reading.values.numbers import is_missing, is_number
+
+_SUMMARY = re.compile(
+    r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|median|min|max|highest|lowest|count)\b.*",
+    re.IGNORECASE,
+)
+_SAMPLE_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: list[list[str]]
+    columns: list[list[str]]
+    lines: list[int]  # of the data rows
+    notes: list[str]
+
+
+def find_layout(cells: Cells, options: ReadOptions) -> Layout:
+    kept = [index for index, row in enumerate(cells.rows) if any(row) and not _is_comment(row)]
+    if not kept:
+        raise InputError("It is empty. Download or export it again.")
+    lines = [cells.lines[index] for index in kept]
+    rows = [_without_trailing_blanks(cells.rows[index]) for index in kept]
+    shape = _Shape(rows, options)
+    first, stop = shape.data_span()
+    top = _header_top(rows, lines, first, shape.width)
+    header = rows[top:first]
+    body = [index for index in range(first, stop) if rows[index] not in header]
+    width = max(len(rows[index]) for index in body)
+    if header and cells.separator is not None and width > max(map(len, header)):
+        written_width = max(len(cells.rows[kept[index]]) for index in range(top, first))
+        if width > written_width:
+            header = _with_row_names(header, [rows[i] for i in body], [lines[i] for i in body], cells, options)
+    width = max([width, *map(len, header)])
+    notes = [
+        f"Skipped {what} ({cells.unit} {lines[start]}{f' to {lines[end - 1]}' if end - start > 1 else ''}): "
+        f"{' '.join(rows[start])[:40]!r}."
+        for what, start, end in (("a title", 0, top), ("a footer", stop, len(rows)))
+        if end > start
+    ]
+    if blank := lines[stop - 1] - lines[first] + 1 - len(body):
+        notes.append(f"Skipped {blank} {cells.unit}(s) without data inside the table.")
+    columns = [[_cell(rows[index], j) for index in body] for j in range(width)]
+    padded_header = [[_cell(row, j) for j in range(width)] for row in header]
+    return Layout(padded_header, columns, [lines[index] for index in body], notes)
+
+
+def _cell(row: list[str], j: int) -> str:
+    return row[j] if j < len(row) else ""
+
+
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith(("```", "# ")) and not any(row[1:])
+
+
+def _without_trailing_blanks(row: list[str]) -> list[str]:
+    end = len(row)
+    while not row[end - 1]:
+        end -= 1
+    return row if end == len(row) else row[:end]
+
+
+class _Shape:
+    """What a typical data row of this file looks like."""
+
+    def __init__(self, rows: list[list[str]], options: ReadOptions) -> None:
+        self.rows, self.options = rows, options
+        sample = [row for row in rows[:: max(1, len(rows) // _SAMPLE_ROWS)] if any(map(is_number, row))]
+        sample = sample or [row for row in rows if any(map(is_number, row))][:_SAMPLE_ROWS]
+        if not sample:
+            raise InputError(
+                f"It has no row with a number (it begins {' '.join(rows[0])[:40]!r}). Check that the export "
+                f"holds data; for an unusual separator, give {option('separator', 'CHARACTER')}."
+            )
+        self.width = sorted(map(len, sample))[len(sample) // 2]
+        columns = [[_cell(row, j) for row in sample] for j in range(self.width)]
+        self.date = next((j for j, column in enumerate(columns) if mostly_dates(column, options)), None)
+        self.numeric = [j for j, column in enumerate(columns) if 2 * sum(map(is_number, column)) > len(column)]
+        self.numeric = self.numeric or list(range(self.width))
+
+    def data_span(self) -> tuple[int, int]:
+        rows = self.rows
+        first = next((index for index, row in enumerate(rows) if self._is_surely_data(row)), 0)
+        while first > 0 and self._continues_upward(first - 1):
+            first -= 1
+        stop = len(rows)
+        while stop > first + 1 and not self._may_be_data(rows[stop - 1]):
+            stop -= 1
+        return first, stop
+
+    def _has_date(self, row: list[str]) -> bool:
+        return self.date is not None and looks_like_date(_cell(row, self.date), self.options)
+
+    def _is_surely_data(self, row: list[str]) -> bool:
+        if self.date is not None:
+            return self._has_date(row) and any(map(is_number, row))
+        # pandas writes an unnamed index above numbered columns as ",0,1".
+        if row == ["", *map(str, range(len(row) - 1))]:
+            return False
+        values = [_cell(row, j) for j in self.numeric]
+        return any(map(is_number, values)) and all(is_number(cell) or is_missing(cell) for cell in values)
+
+    def _may_be_data(self, row: list[str]) -> bool:
+        """Doubtful rows stay in the table, where a bad cell is an error and not a silent loss."""
+        values = [_cell(row, j) for j in self.numeric]
+        if self.date is not None:
+            mangled = _cell(row, self.date)[:1].isdigit() and any(map(is_number, values))
+            return self._has_date(row) or mangled
+        if any(_SUMMARY.fullmatch(cell) for cell in row[:2]):
+            return False
+        return any(map(is_number, values)) or (any(values) and all(map(is_missing, values)))
+
+    def _continues_upward(self, index: int) -> bool:
+        """A row with numbers is data under a header; with none above, it is the header, with numbers for names."""
+        row = self.rows[index]
+        if self._has_date(row) or (self.date is None and all(map(is_missing, row))):
+            return True
+        if not any(is_number(_cell(row, j)) for j in self.numeric):
+            return False
+        has_header = any(len(above) >= self.width and not any(map(is_number, above)) for above in self.rows[:index])
+        if self.date is None:
+            return has_header
+        return self._may_be_data(row) or (has_header and not is_date_name(_cell(row, self.date)))
+
+
+def _header_top(rows: list[list[str]], lines: list[int], first: int, width: int) -> int:
+    """The header is the unbroken block of rows above the data; a lone cell above it is a title."""
+    top = first
+    while top > 0:
+        row = rows[top - 1]
+        is_title = (
+            len(row) == 1 and not is_missing(row[0]) and (top < first or (width > 2 and not is_date_name(row[0])))
+        )
+        has_names = any(len(below) > 1 for below in rows[top:first])
+        if is_title or (has_names and lines[top] - lines[top - 1] > 1):
+            break
+        top -= 1
+    return top
+
+
+def _with_row_names(
+    header: list[list[str]], body: list[list[str]], lines: list[int], cells: Cells, options: ReadOptions
+) -> list[list[str]]:
+    """R writes no name above its row names. Any other row longer than the header has a cell split in two."""
+    names = header[-1]
+    longest = max(range(len(body)), key=lambda index: len(body[index]))
+    first, second = [row[0] for row in body], [_cell(row, 1) for row in body]
+    numbered = all(map(str.isdecimal, first)) and sorted(set(map(int, first))) == list(map(int, first))
+    labelled = len(set(first)) == len(first) and not any(map(is_number, first))
+    shifted_date = is_date_name(names[0]) and not numbered and not mostly_dates(second, options)
+    split_number = cells.separator == "," and not numbered and all(re.fullmatch(r"-?\d+", cell) for cell in second)
+    most_are_long = 2 * sum(len(row) > len(names) for row in body) > len(body)
+    one_more = len(body[longest]) == len(names) + 1 and most_are_long
+    if one_more and (numbered or labelled) and not shifted_date and not split_number:
+        return [["", *row] for row in header]
+    if one_more and cells.separator == " " and shifted_date and all(":" in cell for cell in second):
+        return [[row[0], "", *row[1:]] for row in header]
+    raise InputError(
+        f"Line {lines[longest]} has {len(body[longest])} cells, but the header has {len(names)}. If numbers or "
+        "text contain the separator, put them in quotation marks; otherwise name every column."
+    )

@@ -1,0 +1,217 @@
+"""Reads a column of dates that are written as text."""
+
+import datetime as dt
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from qgc_r.errors import InputError
+from qgc_r.reading.options import ReadOptions, option
+from qgc_r.reading.values.numbers import Locator
+
+# English, German, French, Spanish, Portuguese, Italian and Dutch, without accents.
+_MONTH_NAMES = (
+    "january januar janvier enero janeiro gennaio januari",
+    "february februar fevrier febrero fevereiro febbraio februari",
+    "march marz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maio maggio mei",
+    "june juni juin junio junho giugno",
+    "july juli juillet julio julho luglio",
+    "august aout agosto augustus",
+    "september septembre septiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dezembro dicembre",
+)
+_MONTHS = {
+    name[:length]: number
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for length in (3, 4, 5, len(name))
+    if name[:length] != "jui"
+}
+_CLOCK = (
+    r"(?P<hour>\d{1,2}):(?P<minute>\d{2})(?::(?P<second>\d{2})(?:[.,](?P<fraction>\d+))?)?\s*(?P<half>[ap]m)?"
+    r"\s*(?P<zone>z|utc|gmt|(?:utc|gmt)?[-+]\d{2}(?::?\d{2})?)?"
+)
+_TIME = re.compile(_CLOCK)
+_TRAILING_TIME = re.compile(rf"(?:t|,?\s+){_CLOCK}$")
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
+_YEAR, _NAME = r"(?P<y>\d{4})", r"(?P<name>[a-z]{3,10})\.?"
+_FORMS = tuple(
+    re.compile(form)
+    for form in (
+        rf"{_YEAR}(?P<s>[-/.])\s?(?P<m>\d{{1,2}})(?P=s)\s?(?P<d>\d{{1,2}})\.?",
+        rf"{_YEAR}\s*[年년]\s*(?P<m>\d{{1,2}})\s*[月월](?:\s*(?P<d>\d{{1,2}})\s*[日일])?",
+        r"(?P<a>\d{1,2})(?P<s>[-/.])\s?(?P<b>\d{1,2})(?P=s)\s?(?P<c>\d{4}|\d{2})",
+        rf"(?P<d>\d{{1,2}})(?:st|nd|rd|th|\.)?(?: de |[-/ ]?){_NAME}(?: de |,?[-/ ]?)(?P<y>\d{{4}}|\d{{2}})",
+        rf"{_NAME}[-/ ](?P<d>\d{{1,2}})(?:st|nd|rd|th)?(?:, ?|[-/ ])(?P<y>\d{{4}}|\d{{2}})",
+        rf"{_YEAR}[-/ ]?{_NAME}(?:[-/ ](?P<d>\d{{1,2}}))?",
+        rf"{_NAME},?[-/ ]?(?P<y>\d{{4}}|\d{{2}})",
+        rf"{_YEAR}(?:[-/]|[-: ]?m)(?P<m>\d{{1,2}})",
+        rf"{_YEAR}:(?P<m>\d{{2}})",
+        rf"(?P<m>\d{{1,2}})[-/]{_YEAR}",
+        rf"{_YEAR}[-:/ ]?q0?(?P<q>\d)",
+        rf"q(?P<q>\d)[-/ ]?{_YEAR}",
+        rf"(?P<q>\d)q[-/ ]?{_YEAR}",
+        rf"{_YEAR}-?w(?P<w>\d{{1,2}})",
+    )
+)
+_COMPACT = re.compile(r"(?P<y>\d{4})(?P<m>\d{2})(?P<d>\d{2})")
+_ISO_DAY = re.compile(r"\d{4}-\d{2}-\d{2}(?:[T ]\d{2}:\d{2}(?::\d{2})?)?")
+
+
+@dataclass(frozen=True)
+class _Parts:
+    day: dict[str, str]
+    time: dict[str, str]
+
+
+def is_date(cell: str) -> bool:
+    return len(cell) <= 60 and _split(cell) is not None
+
+
+def is_time(cell: str) -> bool:
+    return bool(_TIME.fullmatch(cell.lower()))
+
+
+def parse_dates(cells: Sequence[str], where: Locator, options: ReadOptions) -> pd.DatetimeIndex:
+    if options.date_format is not None:
+        return _with_format(cells, where, options.date_format)
+    if all(_ISO_DAY.fullmatch(cell) for cell in cells):
+        index = pd.DatetimeIndex(pd.to_datetime(list(cells), format="ISO8601", errors="coerce"))
+        if not index.hasnans:
+            return index
+    parts = []
+    for row, cell in enumerate(cells):
+        if (split := _split(cell)) is None:
+            raise InputError(
+                f"Cannot read {cell[:40]!r} ({where(row)}) as a date. Correct it, or describe the dates with "
+                f"{option('date_format', '%d.%m.%Y')}; --date-column none takes the rows in their order."
+            )
+        parts.append(split)
+    return to_index(_settle_order(cells, parts, where, options.date_order), where)
+
+
+def to_index(moments: Sequence[dt.datetime], where: Locator) -> pd.DatetimeIndex:
+    """Daily quotes keep their local date; intraday ones with offsets go to UTC."""
+    has_zone = [moment.tzinfo is not None for moment in moments]
+    if any(has_zone) and len({moment.date() for moment in moments}) == len(moments):
+        moments = [moment.replace(tzinfo=None) for moment in moments]
+    elif any(has_zone):
+        if not all(has_zone):
+            raise InputError(f"The time at {where(has_zone.index(False))} lacks the zone that others have. Add it.")
+        return pd.DatetimeIndex(pd.to_datetime(list(moments), utc=True))
+    return pd.DatetimeIndex(moments)
+
+
+def _split(cell: str) -> _Parts | None:
+    text = " ".join(cell.lower().split())
+    if not text.isascii():
+        letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+        text = unicodedata.normalize("NFC", "".join(letters))
+    text, time = _WEEKDAY.sub("", text), {}
+    if clock := _TRAILING_TIME.search(text):
+        text, time = text[: clock.start()], _named(clock)
+    for form in (*_FORMS, _COMPACT) if time else _FORMS:
+        if (found := form.fullmatch(text)) and (day := _named(found)).get("name", "may") in _MONTHS:
+            return _Parts(day, time)
+    return None
+
+
+def _named(match: re.Match[str]) -> dict[str, str]:
+    return {name: text for name, text in match.groupdict().items() if text}
+
+
+def _settle_order(cells: Sequence[str], parts: list[_Parts], where: Locator, chosen: str | None) -> list[dt.datetime]:
+    open_ended = [part.day for part in parts if "a" in part.day]
+    short_years = any(len(part.day.get("c") or part.day["y"]) == 2 for part in parts)
+    possible = ["dmy", "mdy", "ymd"] if short_years else ["dmy", "mdy"]
+    orders = [chosen or "dmy"] if chosen or not open_ended else possible
+    readings: dict[str, list[dt.datetime]] = {}
+    failures: dict[str, int] = {}
+    for order in orders:
+        moments = []
+        try:
+            for part in parts:
+                moments.append(_moment(part, order))
+            readings[order] = moments
+        except (ValueError, OverflowError):
+            failures[order] = len(moments)
+    if not readings:
+        row = max(failures.values())
+        beside = " in the order of day and month that the rows before it use" if open_ended else ""
+        raise InputError(f"{cells[row]!r} ({where(row)}) is not a valid date{beside}. Correct it.")
+    if short_years:  # A wrong century, or a day taken for a year, shows as a jump in time.
+        readings = {order: moments for order, moments in readings.items() if _is_ordered(moments)}
+        if not readings:
+            raise InputError(
+                f"Dates such as {cells[0]!r} ({where(0)}) have two-digit years and are not in time order "
+                "when read as 1950 to 2049. Write the years with four digits."
+            )
+    if "dmy" in readings and all(day["s"] == "." for day in open_ended):
+        return readings["dmy"]  # No country writes month.day.year.
+    first, *others = readings.values()
+    for other in others:
+        if differing := [row for row in range(len(first)) if first[row] != other[row]]:
+            row = differing[0]
+            raise InputError(
+                f"The dates are ambiguous: {cells[row]!r} ({where(row)}) could be {first[row]:%d %B %Y} or "
+                f"{other[row]:%d %B %Y}. Settle it with {option('date_order', ' or '.join(readings))}."
+            )
+    return first
+
+
+def _is_ordered(moments: list[dt.datetime]) -> bool:
+    days = pd.Index([moment.toordinal() for moment in moments])
+    return bool(days.is_monotonic_increasing or days.is_monotonic_decreasing)
+
+
+def _moment(parts: _Parts, order: str) -> dt.datetime:
+    day = parts.day
+    if "a" in day:
+        day = dict(zip(order, (day["a"], day["b"], day["c"]), strict=True))
+    year = int(day["y"])
+    if len(day["y"]) <= 2:
+        year += 2000 if year < 50 else 1900
+    if "w" in day:
+        return dt.datetime.fromisocalendar(year, int(day["w"]), 1)
+    month = _MONTHS[day["name"]] if "name" in day else 3 * int(day["q"]) - 2 if "q" in day else int(day["m"])
+    moment = dt.datetime(year, month, int(day.get("d", 1)))
+    return _at_time(moment, parts.time) if parts.time else moment
+
+
+def _at_time(day: dt.datetime, time: dict[str, str]) -> dt.datetime:
+    hour, zone = int(time["hour"]), None
+    if "half" in time:
+        hour = hour % 12 + 12 * (time["half"] == "pm")
+    if "zone" in time:
+        digits = re.sub(r"\D", "", time["zone"]).ljust(4, "0")
+        offset = dt.timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
+        zone = dt.timezone(-offset if "-" in time["zone"] else offset)
+    return day.replace(
+        hour=hour,
+        minute=int(time["minute"]),
+        second=int(time.get("second", 0)),
+        microsecond=int(time.get("fraction", "").ljust(6, "0")[:6]),
+        tzinfo=zone,
+    )
+
+
+def fits_format(cell: str, date_format: str) -> bool:
+    try:
+        dt.datetime.strptime(cell, date_format)
+    except (ValueError, re.error):
+        return False
+    return True
+
+
+def _with_format(cells: Sequence[str], where: Locator, date_format: str) -> pd.DatetimeIndex:
+    for row, cell in enumerate(cells):
+        if not fits_format(cell, date_format):
+            raise InputError(f"{cell[:40]!r} ({where(row)}) does not fit the date format {date_format!r}.")
+    return to_index([dt.datetime.strptime(cell, date_format) for cell in cells], where)

@@ -1,0 +1,152 @@
+"""Reads numbers as people write them, with one convention for each column."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from qgc_r.core.arrays import Floats
+from qgc_r.errors import InputError
+from qgc_r.reading.options import option
+
+_MISSING = re.compile(
+    r"|#?n[/.]?[ad]\.?|#n/a n/a|#nv|-?nan|nat|<na>|null|none|nil|missing|\.{1,3}|-{1,3}|[–—?:]|\\n", re.IGNORECASE
+)
+_PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_DRESSED = re.compile(
+    r"(?P<open>\()?(?P<sign>[-+])?\s*(?:(?:US|R|A|C|HK)?[$€£¥₹₩₽])?\s*(?P<late_sign>[-+])?"
+    r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9.])?)(?P<exponent>[eE][-+]?[0-9]+)?"
+    r"\s*(?P<unit>[%KMB$€£¥₹₩₽])?(?(open)\))"
+)
+_INFINITE = re.compile(r"[-+]?(?:inf|infinity|∞)", re.IGNORECASE)
+_POWERS = {"%": -2, "K": 3, "M": 6, "B": 9}
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'"})
+_GROUPED = {
+    mark: re.compile(
+        rf"(?:[0-9]*|[1-9][0-9]{{0,2}}(?:[{other}' ][0-9]{{3}})+|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}(?!,))"
+        rf"(?:[{mark}][0-9]*)?"
+    )
+    for mark, other in ((".", ","), (",", "."))
+}
+
+Locator = Callable[[int], str]
+
+
+def is_missing(cell: str) -> bool:
+    return bool(_MISSING.fullmatch(cell))
+
+
+def is_number(cell: str) -> bool:
+    return bool(_PLAIN.fullmatch(cell)) or any(value is not None for value in _readings(cell))
+
+
+@dataclass(frozen=True)
+class Readings:
+    """A column under each decimal mark that fits all of its cells."""
+
+    by_mark: dict[str, Floats]
+    cells: Sequence[str]
+
+    @property
+    def proven_mark(self) -> str | None:
+        """The mark that the column's own text settles. Typed cells arrive with exponents, and settle none."""
+        if len(self.by_mark) > 1 or not any(set(cell) & {".", ","} and "e" not in cell for cell in self.cells):
+            return None
+        return next(iter(self.by_mark))
+
+    def settle(self, name: str, where: Locator, mark: str | None, point_is_usual: bool) -> Floats:
+        """`mark` is the one that the file's other columns prove, if they agree."""
+        if len(self.by_mark) == 1:
+            return next(iter(self.by_mark.values()))
+        point, comma = self.by_mark["."], self.by_mark[","]
+        differing = np.flatnonzero((point != comma) & ~np.isnan(point))
+        if not len(differing):
+            return point
+        if mark is not None:
+            return self.by_mark[mark]
+        cell = self.cells[differing[0]]
+        # Whole numbers such as 987 among values such as 1.013 suggest that the point marks thousands.
+        has_whole_hundreds = any(len(text) == 3 and text.isdigit() for text in self.cells)
+        if point_is_usual and not has_whole_hundreds and not any("," in text for text in self.cells):
+            return point
+        raise InputError(
+            f"Column {name!r} is ambiguous: {cell!r} ({where(differing[0])}) could be "
+            f"{point[differing[0]]:.10g} or {comma[differing[0]]:.10g}. "
+            f"Name the decimal mark with {option('decimal', '. or --decimal ,')}."
+        )
+
+
+def read_column(cells: Sequence[str], name: str, where: Locator, decimal: str | None = None) -> Readings:
+    if decimal != "," and _is_plainly_pointed(cells):
+        return Readings({".": np.array([np.nan if is_missing(cell) else float(cell) for cell in cells])}, cells)
+    values = np.full((2, len(cells)), np.nan)
+    misfit: dict[str, int] = {}
+    for row, cell in enumerate(cells):
+        if is_missing(cell):
+            continue
+        readings = _readings(cell)
+        if readings == (None, None):
+            raise InputError(
+                f"Column {name!r} has {cell[:40]!r} ({where(row)}), which is not a number. "
+                "Correct it, or write NA if the value is missing."
+            )
+        for index, (mark, value) in enumerate(zip(".,", readings, strict=True)):
+            if value is None:
+                misfit.setdefault(mark, row)
+            else:
+                values[index, row] = value
+    _refuse_mixed_percentages(cells, values, name, where)
+    if decimal in misfit:
+        row = misfit[decimal]
+        raise InputError(f"Column {name!r} has {cells[row]!r} ({where(row)}), which does not fit --decimal {decimal}")
+    if len(misfit) == 2:
+        examples = " and ".join(f"{cells[row]!r} ({where(row)})" for row in sorted(misfit.values()))
+        raise InputError(f"Column {name!r} mixes decimal points and commas: {examples}. Use one of them.")
+    fitting = {mark: values[index] for index, mark in enumerate(".,") if mark not in misfit}
+    return Readings({decimal: fitting[decimal]} if decimal else fitting, cells)
+
+
+def _is_plainly_pointed(cells: Sequence[str]) -> bool:
+    """The common case, which large files need to be quick."""
+    return all(_PLAIN.fullmatch(cell) or is_missing(cell) for cell in cells) and any(
+        not is_missing(cell) and _readings(cell)[1] is None for cell in cells
+    )
+
+
+def _refuse_mixed_percentages(cells: Sequence[str], values: Floats, name: str, where: Locator) -> None:
+    has_sign = np.array(["%" in cell for cell in cells], dtype=bool)
+    bare = np.flatnonzero(~has_sign & (np.abs(values) > 0).any(axis=0))
+    if has_sign.any() and len(bare):
+        raise InputError(
+            f"Column {name!r} mixes percentages ({where(int(has_sign.argmax()))}) with plain numbers "
+            f"({where(bare[0])}). Write all of them one way."
+        )
+
+
+def _readings(cell: str) -> tuple[float | None, float | None]:
+    """The cell's value with a decimal point, and with a decimal comma."""
+    if not cell.isascii():
+        # Only widths and spaces are folded: a footnote mark such as ² must not become a digit.
+        cell = "".join(
+            unicodedata.normalize("NFKC", c) if c.isspace() or unicodedata.east_asian_width(c) == "F" else c
+            for c in cell
+        ).translate(_TYPOGRAPHY)
+    if _INFINITE.fullmatch(cell):
+        infinity = -np.inf if cell[0] == "-" else np.inf
+        return infinity, infinity
+    parts = _DRESSED.fullmatch(cell)
+    if parts is None or sum(bool(parts[name]) for name in ("open", "sign", "late_sign")) > 1:
+        return None, None
+    sign = "-" if parts["open"] else parts["sign"] or parts["late_sign"] or ""
+    power = int((parts["exponent"] or "e0")[1:12]) + _POWERS.get(parts["unit"], 0)
+
+    def value(mark: str) -> float | None:
+        whole, _, fraction = parts["digits"].partition(mark)
+        digits = re.sub(r"\D", "", whole)
+        if not _GROUPED[mark].fullmatch(parts["digits"]) or (fraction and not fraction.isdigit()):
+            return None
+        return None if parts["exponent"] and digits != whole else float(f"{sign}0{digits}.{fraction}e{power}")
+
+    return value("."), value(",")

@@ -1,0 +1,31 @@
+"""`load`: a saved result, without R."""
+
+from qgc_r.results.base import Result
+from qgc_r.results.crosscheck import CrosscheckResult
+from qgc_r.results.lm import LMResult
+from qgc_r.results.regimes import RegimesResult
+from qgc_r.results.replication import ReplicationResult
+from qgc_r.results.scan import ScanResult
+from qgc_r.results.stability import CorrelationResult, CusumResult
+from qgc_r.results.wald import WaldResult
+from qgc_r.storage.files import PathLike
+from qgc_r.storage.result_file import read_result
+
+_KINDS: dict[str, type[Result]] = {
+    kind.kind: kind
+    for kind in (
+        LMResult,
+        WaldResult,
+        RegimesResult,
+        CusumResult,
+        CorrelationResult,
+        ScanResult,
+        CrosscheckResult,
+        ReplicationResult,
+    )
+}
+
+
+def load(path: PathLike) -> Result:
+    """Read a result that was saved as JSON. Its tables and plots work without R or the data."""
+    return read_result(path, _KINDS)

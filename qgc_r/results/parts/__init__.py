@@ -1,0 +1,1 @@
+"""The frozen pieces that results are made of."""

@@ -1,0 +1,105 @@
+"""Which data a result is about, in words."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from qgc_r.results.render.document import Table, listed, number, percent
+
+
+@dataclass(frozen=True)
+class SeriesSummary:
+    name: str
+    quotes: int
+    dropped: int
+    carried: int
+    zero_share: float
+    carried_zero_share: float  # of all rows: the zeros that carrying forward made
+    mean: float
+    deviation: float
+    least: float
+    greatest: float
+
+
+@dataclass(frozen=True)
+class LagSelection:
+    criterion: str
+    chosen: int
+    rows: int  # of the common sample
+    values: Mapping[int, float]  # by order
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame({"lags": list(self.values), self.criterion: list(self.values.values())})
+
+    def table(self) -> Table:
+        rows = [
+            (str(order), number(value, 2), "chosen" * (order == self.chosen)) for order, value in self.values.items()
+        ]
+        note = f"From the null model's check loss over the quantiles, on the same {self.rows:,} rows."
+        return Table("Lag order", ("Lags", self.criterion.upper(), ""), rows, frozenset({2}), note)
+
+
+@dataclass(frozen=True)
+class SampleInfo:
+    causes: tuple[str, ...]
+    effect: str
+    terms: tuple[str, ...]  # the columns of z
+    tested: str
+    given: str
+    preparation: str
+    start: str
+    end: str
+    dated: bool
+    series: tuple[SeriesSummary, ...]
+    notes: tuple[str, ...]
+    lag_selection: LagSelection | None = None
+
+    @property
+    def cause(self) -> str:
+        return listed(self.causes)
+
+    @property
+    def direction(self) -> str:
+        return f"{', '.join(self.causes)} → {self.effect}"
+
+    def moments(self, labels: Sequence[str]) -> Any:
+        """Stored labels as dates or row numbers, where they are such."""
+        if self.dated:
+            return pd.to_datetime(list(labels), format="ISO8601", utc=len(self.start) > 19 and self.start[-6] in "+-")
+        is_whole = all(label.lstrip("-").isdecimal() for label in labels)
+        return pd.Index([int(label) for label in labels] if is_whole else labels)
+
+    def place(self, label: str) -> str:
+        return label if self.dated else f"row {label}"
+
+    def span(self, n: int) -> str:
+        return f"{n:,} observations, {'' if self.dated else 'rows '}{self.start} to {self.end}{self.preparation}"
+
+    def tables(self) -> list[Table]:
+        """What the reader must see; the data table only if joining changed something."""
+        changed = any(series.dropped or series.carried for series in self.series)
+        chosen = [self.lag_selection.table()] if self.lag_selection else []
+        return [*chosen, *([joining_table(self.series)] if changed else [])]
+
+
+def joining_table(series: Sequence[SeriesSummary]) -> Table:
+    rows = [
+        (
+            s.name,
+            f"{s.quotes:,}",
+            f"{s.dropped:,}",
+            f"{s.carried:,}",
+            percent(s.zero_share),
+            percent(s.carried_zero_share),
+        )
+        for s in series
+    ]
+    columns = ("Series", "Quotes", "Dropped", "Carried forward", "Exact zeros", "Zeros from carrying")
+    return Table("Joining the series", columns, rows)
+
+
+def moments_table(series: Sequence[SeriesSummary]) -> Table:
+    rows = [(s.name, *(f"{value:.4g}" for value in (s.mean, s.deviation, s.least, s.greatest))) for s in series]
+    return Table("The series as tested", ("Series", "Mean", "Std. dev.", "Minimum", "Maximum"), rows)

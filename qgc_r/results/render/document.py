@@ -1,0 +1,56 @@
+"""What a result has to say, before it is put into a format."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+CITATION = (
+    "Mayer, A., Wied, D. and Troster, V. (2025). Quantile Granger causality in the presence of instability. "
+    "Journal of Econometrics 249, 105992. doi:10.1016/j.jeconom.2025.105992.",
+    "Koenker, R. quantreg: Quantile Regression. R package.",
+)
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    text_columns: frozenset[int] = frozenset({0})  # set flush left; the others are numbers
+    note: str = ""
+    groups: Sequence[str] = ()  # a heading above each column that starts a group
+
+    def spans(self) -> list[tuple[str, int]]:
+        """Each group's heading, and how many columns it covers."""
+        starts = [j for j, heading in enumerate(self.groups) if heading or j == 0]
+        return [(self.groups[start], stop - start) for start, stop in pairwise([*starts, len(self.groups)])]
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    facts: Sequence[tuple[str, str]]
+    tables: Sequence[Table]
+    findings: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+
+
+def number(value: float | None, digits: int = 4) -> str:
+    if value is None or math.isnan(value):
+        return "–"
+    return "∞" if math.isinf(value) else f"{value:.{digits}f}"
+
+
+def probability(value: float | None, digits: int = 4) -> str:
+    """Never shown as zero."""
+    return f"<{10**-digits:.{digits}f}" if value is not None and value < 10**-digits / 2 else number(value, digits)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.3g}%"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))

@@ -1,0 +1,114 @@
+"""The result of `replicate`."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from qgc_r.errors import require_choice
+from qgc_r.results.base import Result
+from qgc_r.results.plots.panel import Panel
+from qgc_r.results.regimes import RegimesResult
+from qgc_r.results.render.document import Document, Table, number, probability
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """One cell. Dates and verdicts are text; None stands where there is no such value."""
+
+    cell: Mapping[str, str]
+    ours: Any
+    printed: Any
+    error: float | None = None  # the standard error of the gap, from both studies; of ours alone if none is printed
+    gap: float | None = None  # in standard errors
+    repetitions: int | None = None
+    counted: bool = False
+    note: str = ""
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    name: str
+    title: str
+    comparisons: tuple[Comparison, ...]
+    findings: tuple[str, ...]
+    regimes: tuple[RegimesResult, ...] = ()  # what Figure 2 shows
+
+    def to_frame(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {**c.cell, **{name: value for name, value in vars(c).items() if name != "cell"}} for c in self.comparisons
+        )
+
+    def table(self) -> Table:
+        def shown(value: Any) -> str:
+            return value if isinstance(value, str) else probability(value) if value else number(value)
+
+        keys = list(self.comparisons[0].cell)
+        rows = [
+            (*c.cell.values(), shown(c.ours), shown(c.printed), number(c.error), number(c.gap, 1), c.note)
+            for c in self.comparisons
+        ]
+        columns = (*keys, "Ours", "Printed", "Std. error", "Gap (s.e.)", "Note")
+        return Table(self.title, columns, rows, frozenset({*range(len(keys)), len(columns) - 1}))
+
+    def panels(self) -> list[Panel]:
+        from qgc_r.results.plots import replication as plots
+
+        if self.name == "figure2":
+            return [Panel(result.sample.direction, result.plot) for result in self.regimes]
+        if self.name == "figure1":
+            cases = self.to_frame().groupby(["n", "scenario"], sort=False)
+            return [Panel(f"{key}", partial(plots.plot_power, frame), 2.6) for key, frame in cases]
+        if self.name == "table4":
+            return [Panel(self.title, partial(plots.plot_dates, self.to_frame(), self.title), 4.5)]
+        return [Panel(self.title, partial(plots.plot_against_print, self.to_frame(), self.title), 4.5)]
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ReplicationResult(Result):
+    """The paper's exhibits, cell by cell beside the printed values."""
+
+    kind = "replication"
+    scale: str
+    exhibits: tuple[Exhibit, ...]
+
+    def only(self, name: str) -> "ReplicationResult":
+        """The result of one exhibit, as if it had been run alone."""
+        by_name = {exhibit.name: exhibit for exhibit in self.exhibits}
+        require_choice("exhibit", name, by_name)
+        record = replace(self.record, settings={**self.record.settings, "exhibits": [name]})
+        return replace(self, exhibits=(by_name[name],), record=record)
+
+    def to_frame(self) -> pd.DataFrame:
+        frames = [exhibit.to_frame().assign(exhibit=exhibit.name).astype(object) for exhibit in self.exhibits]
+        table = pd.concat(frames, ignore_index=True).infer_objects()
+        last = [field.name for field in fields(Comparison)[1:]]
+        return table[["exhibit", *(name for name in table if name not in ("exhibit", *last)), *last]]
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The first panel of the first exhibit; `only(name).save("figure.pdf")` writes a whole figure."""
+        drawn: Axes = self._panels()[0].draw(ax)
+        return drawn
+
+    def _panels(self) -> list[Panel]:
+        return [panel for exhibit in self.exhibits for panel in exhibit.panels()]
+
+    def _figures(self) -> list[tuple[list[Panel], int]]:
+        return [(exhibit.panels(), 3 if exhibit.name == "figure1" else 1) for exhibit in self.exhibits]
+
+    def _paper_tables(self) -> list[Table]:
+        return [exhibit.table() for exhibit in self.exhibits]
+
+    def _document(self) -> Document:
+        findings = [
+            f"{exhibit.title.partition(':')[0]}: {text}" for exhibit in self.exhibits for text in exhibit.findings
+        ]
+        facts = [("Scale", self.scale), ("Seed", str(self.seed))]
+        return Document(
+            "Replication of Mayer, Wied and Troster", facts, self._paper_tables(), findings, (), self.warnings
+        )

@@ -1,0 +1,38 @@
+"""Signs in a series that the test's assumptions may fail."""
+
+import numpy as np
+
+from qgc_r.core.arrays import Floats
+
+_MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
+# Size starts to slip at about a fifth; see docs/inference.md.
+_HEAVY_TIES = 0.15
+
+
+def series_cautions(name: str, values: Floats) -> list[str]:
+    cautions = []
+    if len(values) > 2 and values[1:].std() > 0 and values[:-1].std() > 0:
+        persistence = float(np.corrcoef(values[1:], values[:-1])[0, 1])
+        # 14 is about where the Dickey–Fuller coefficient test stops rejecting a unit root.
+        if persistence > 0.98 or (persistence > 0.8 and len(values) * (1 - persistence) < 14):
+            cautions.append(
+                f"{name!r} looks like a level, not a return (autocorrelation {persistence:.3f}). The test needs "
+                "stationary series: use the transform log-returns or diff."
+            )
+    if values.min() in _MISSING_CODES and values.min() < 5 * values[values > values.min()].min(initial=0.0):
+        cautions.append(f"{name!r} holds {values.min():g}, which often stands for a missing value. If so, write NA.")
+    return cautions
+
+
+def tie_cautions(name: str, values: Floats) -> list[str]:
+    """The theory needs a continuous response."""
+    rounded = np.round(values / np.abs(values - np.median(values)).mean(), 9)
+    distinct, counts = np.unique(rounded, return_counts=True)
+    share = counts.max() / len(values)
+    if share < _HEAVY_TIES:
+        return []
+    commonest = values[rounded == distinct[counts.argmax()]][0]
+    return [
+        f"{name!r} is heavily tied: {share:.0%} of its values are {commonest:g}. The test assumes a continuous "
+        "response, and can then reject far too often, above all with an autocorrelated cause. Use a lower frequency."
+    ]

@@ -1,0 +1,24 @@
+"""Lagged columns, and their names."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from qgc_r.core.arrays import Floats
+
+
+def lagged_columns(
+    frame: pd.DataFrame, names: Sequence[str], lags: Sequence[int], skip: int
+) -> list[tuple[str, Floats]]:
+    """The lags of each series in turn, for the rows after the first `skip`."""
+    return [
+        (f"{name} (lag {lag})" if lag else name, frame[name].to_numpy()[skip - lag : len(frame) - lag])
+        for name in names
+        for lag in lags
+    ]
+
+
+def describe_lags(lags: Sequence[int]) -> str:
+    if len(lags) > 2 and list(lags) == list(range(lags[0], lags[-1] + 1)):
+        return f"lags {lags[0]} to {lags[-1]}"
+    return f"lag{'s' * (len(lags) > 1)} {', '.join(map(str, lags))}"

@@ -1,0 +1,27 @@
+"""`prepare`: the prepared series themselves."""
+
+import warnings
+from typing import Any
+
+import pandas as pd
+
+from qgc_r.core.options import takes
+from qgc_r.errors import QgcWarning
+from qgc_r.reading.frames import as_frame
+from qgc_r.reading.names import Origin
+from qgc_r.series.options import Preparation
+from qgc_r.series.prepare import prepare_series
+
+
+@takes(Preparation)
+def prepare(data: Any, **options: Any) -> pd.DataFrame:
+    """Put all columns on one calendar, cut them to a window, then transform them.
+
+    `QuantileGranger` and `scan` take the same arguments and report what they changed; this is for
+    when you want the series themselves.
+    """
+    frame = as_frame(data)
+    prepared = prepare_series(frame, list(frame.columns), Preparation(**options))
+    for message in prepared.warnings:
+        warnings.warn(message, QgcWarning, stacklevel=3)
+    return Origin(aliases=Origin.of(frame).aliases, notes=list(prepared.notes)).attach(prepared.frame)

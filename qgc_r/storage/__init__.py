@@ -1,0 +1,1 @@
+"""What is written to disk: whole files, the result format and checkpoints."""

@@ -1,0 +1,74 @@
+"""A folder of finished pieces of work, from which a killed run resumes."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from qgc_r.errors import InputError
+from qgc_r.storage.files import PathLike, make_folder, write_whole
+
+FORMAT_VERSION = 2
+# Format 2 only adds fields to the pieces, and their defaults are the migration.
+_READABLE = (1, FORMAT_VERSION)
+_MANIFEST = "checkpoint.json"
+
+
+class Checkpoint:
+    """Pieces are JSON, one file each. With no folder, nothing is kept."""
+
+    def __init__(
+        self,
+        folder: PathLike | None,
+        identity: dict[str, Any],
+        seed: int,
+        seed_was_given: bool,
+        defaults: Mapping[str, Any] | None = None,
+    ) -> None:
+        """`identity` holds all that the pieces depend on. A seed that was drawn yields to the stored one.
+
+        `defaults` stand in for settings that did not exist when the checkpoint was made.
+        """
+        self.folder = None if folder is None else make_folder(folder)
+        self.seed = seed
+        if self.folder is None:
+            return
+        manifest = self.folder / _MANIFEST
+        identity = json.loads(json.dumps(identity))
+        if not manifest.exists():
+            if any(self.folder.glob("piece-*.json")):
+                raise InputError(f"The checkpoint in {folder} has lost its {_MANIFEST}. Use a new folder.")
+            write_whole(manifest, json.dumps({"format_version": FORMAT_VERSION, "seed": seed, **identity}))
+            return
+        stored = {**json.loads(json.dumps(defaults or {})), **self._read(manifest)}
+        if stored.get("format_version") not in _READABLE:
+            raise InputError(f"The checkpoint in {folder} is of a later format. Upgrade qgc-r, or use a new folder.")
+        wanted = {**identity, "seed": seed} if seed_was_given else identity
+        if differing := [name for name, value in wanted.items() if stored.get(name) != value]:
+            raise InputError(
+                f"The checkpoint in {folder} was made from other data or settings (it differs in: "
+                f"{', '.join(differing)}). Repeat the original call, or use a new folder."
+            )
+        self.seed = stored["seed"]
+
+    def get(self, name: str) -> Any:
+        """The piece, or None if it is still to do."""
+        if self.folder is None or not self._path(name).exists():
+            return None
+        return self._read(self._path(name)).get("value")
+
+    def put(self, name: str, value: Any) -> None:
+        if self.folder is not None:
+            write_whole(self._path(name), json.dumps({"name": name, "value": value}))
+
+    def _path(self, name: str) -> Path:
+        assert self.folder is not None
+        return self.folder / f"piece-{hashlib.sha256(name.encode()).hexdigest()[:24]}.json"
+
+    @staticmethod
+    def _read(path: Path) -> dict[str, Any]:
+        try:
+            return dict(json.loads(path.read_bytes()))
+        except (ValueError, TypeError, OSError):
+            raise InputError(f"The checkpoint file {path} is damaged. Delete it, and run again.") from None

@@ -1,0 +1,57 @@
+"""The stored form of a result: its version, and how earlier versions become this one."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from cattrs import BaseValidationError
+
+from qgc_r.errors import InputError
+from qgc_r.storage.encoding import from_plain, to_plain
+from qgc_r.storage.files import PathLike
+
+# A change to any result's fields needs a new version. Format 2 only adds fields to format 1, so each
+# one's default is its migration; a change that no default can express belongs in `read_result`.
+FORMAT_VERSION = 2
+
+# Settings that a format 1 record lacks, with the values that repeat its run.
+SETTINGS_OF_FORMAT_1: dict[str, dict[str, Any]] = {
+    **{kind: {"robust_check": False} for kind in ("test", "wald", "cusum", "scan")},
+    "regimes": {"robust_check": False, "drop_constant": False},
+}
+# Fields that format 1 leaves empty, and that no setting turns off.
+NOT_IN_FORMAT_1 = ("earliest", "latest")
+
+Stored = TypeVar("Stored")
+
+
+def plain_result(result: Any) -> dict[str, Any]:
+    content = to_plain(result)
+    last = {name: content.pop(name) for name in ("warnings", "record")}
+    return {"format_version": FORMAT_VERSION, "kind": result.kind, **content, **last}
+
+
+def result_text(result: Any) -> str:
+    """One line for each top-level entry: long curves stay compact, and the head stays readable."""
+    lines = (
+        f"  {json.dumps(key)}: {json.dumps(value, allow_nan=False)}" for key, value in plain_result(result).items()
+    )
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def read_result(path: PathLike, kinds: Mapping[str, type[Stored]]) -> Stored:
+    try:
+        plain = json.loads(Path(path).expanduser().read_bytes())
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+    except (ValueError, RecursionError) as error:
+        raise InputError(f"{path} is not JSON ({error}). Give a result saved with --format json.") from None
+    if not isinstance(plain, dict) or not isinstance(plain.get("format_version"), int):
+        raise InputError(f"{path} is not a qgc result: it has no format version. Give one saved with --format json.")
+    if plain["format_version"] > FORMAT_VERSION:
+        raise InputError(f"{path} has format {plain['format_version']}, later than this release reads. Upgrade qgc-r.")
+    try:
+        return from_plain(plain, kinds[plain["kind"]])
+    except (BaseValidationError, KeyError, TypeError):
+        raise InputError(f"{path} is damaged: parts of the result are missing or altered. Save it again.") from None

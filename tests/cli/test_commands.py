@@ -1,0 +1,103 @@
+import fcntl
+import io
+import json
+import os
+import pty
+import struct
+import subprocess
+import sys
+import termios
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from helpers import COARSE, QGC, model_of, quick, returns
+
+import qgc_r as qgc
+from qgc_r.workers.runner import Runner
+
+PAIR = "data.csv --cause a --effect b"
+FAST = f"--quantiles {COARSE} --draws 19 --seed 1"
+
+
+@pytest.fixture(autouse=True)
+def data(cli):
+    returns(strength=0.5).to_csv("data.csv")
+
+
+def test_the_command_gives_the_librarys_numbers(cli):
+    done = cli("test data.csv --cause a,c --effect b --lags 1,3 --effect-lags 2", FAST, "--wald -o saved.json")
+    expected = quick(model_of(returns(strength=0.5), cause=["a", "c"], lags=[1, 3], effect_lags=2), wald=True)
+    assert (done.status, done.err, done.out) == (0, "", expected.summary() + "\n")
+    assert qgc.load("saved.json").statistics == expected.statistics
+
+
+@pytest.mark.parametrize("command", ["test", "regimes", "cusum", "correlation", "scan"])
+def test_every_format(cli, command):
+    options = "" if command == "correlation" else FAST
+    done = cli(command, PAIR, options, "--format json -o r.csv -o r.tex -o r.md -o r.txt --plot r.svg")
+    assert json.loads(done.out)["kind"] == command
+    assert list(pd.read_csv("r.csv").iloc[0, :2]) == ["a", "b"]
+    assert r"\bottomrule" in Path("r.tex").read_text() and "| " in Path("r.md").read_text()
+    assert "Null:" in Path("r.txt").read_text() and Path("r.svg").stat().st_size > 1000
+
+
+def test_other_tables(cli):
+    table = pd.read_csv(io.StringIO(cli("test", PAIR, FAST, "--wald --by-quantile --format csv").out))
+    assert len(table) == 9 and {"pvalue_grid", "wald_stat"} <= set(table)
+    wide = pd.read_csv(io.StringIO(cli("scan", PAIR, FAST, "--lags 1,2 --both-directions --wide --format csv").out))
+    assert wide.shape == (4, 5)
+
+
+def test_standard_input_and_the_example(cli):
+    done = cli("test - --cause smi --effect ftse --transform log-returns --draws 19", stdin=cli("example").out)
+    assert "0.8640" in done.out and "null is rejected" in done.out
+
+
+def test_warnings_go_to_standard_error(cli):
+    returns().cumsum().to_csv("data.csv")
+    done = cli("test", PAIR, FAST, "--format json")
+    assert "qgc: warning: 'b' looks like a level" in done.err and json.loads(done.out)["warnings"]
+
+
+def test_crosscheck(cli):
+    done = cli("crosscheck", PAIR, FAST, "-o check.json --plot check.png")
+    assert done.status == 0 and "agree to 1e-09" in done.out and qgc.load("check.json").agrees
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("test nowhere.csv --cause a --effect b", "nowhere.csv: No such file"),
+        ("test data.csv --cause aa --effect b", "Did you mean 'a'"),
+        ("test data.csv --cause a", "--effect"),
+        (f"test {PAIR} --lags many", "--lags 'many'"),
+        (f"test {PAIR} --quantiles 0:1", "outside"),
+        (f"test {PAIR} --plot missing/plot.png", "does not exist"),
+        (f"test {PAIR} --plot plot.bmp", ".png, .pdf, .svg"),
+        (f"regimes {PAIR} --report missing/page.html", "does not exist"),
+        (f"test {PAIR} -o data.csv", "would be overwritten"),
+        (f"scan {PAIR} --checkpoint data.csv", "as a folder"),
+        ("replicate table3", "--data"),
+        ("replicate table9", "table1"),
+        ("verify data.csv", "not JSON"),
+    ],
+)
+def test_bad_input_exits_with_2_before_any_work(cli, monkeypatch, words, message):
+    monkeypatch.setattr(Runner, "stream", lambda *_: pytest.fail("the work started"))
+    done = cli(words)
+    assert (done.status, done.out) == (2, "") and message in done.err
+
+
+def test_help_loads_nothing_heavy():
+    done = subprocess.run([sys.executable, "-X", "importtime", *QGC[1:], "--help"], capture_output=True, text=True)
+    loaded = {line.split("|")[-1].strip().partition(".")[0] for line in done.stderr.splitlines()}
+    assert "regimes" in done.stdout and "qgc_r" in loaded
+    assert not loaded & {"rpy2", "numba", "numpy", "pandas", "matplotlib"}
+
+
+def test_a_terminal_gets_a_progress_bar():
+    screen, terminal = pty.openpty()
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("HHHH", 24, 80, 0, 0))
+    done = subprocess.run([*QGC, "test", *PAIR.split(), *FAST.split()], stdout=subprocess.PIPE, stderr=terminal)
+    assert b"bootstrap:" in os.read(screen, 10_000) and b"\r" not in done.stdout

@@ -1,0 +1,111 @@
+"""This package beside plain R, on the same data and draws."""
+
+import numpy as np
+import pytest
+from helpers import COARSE, ROOT, model_of, persistent, returns, rscript
+
+import qgc_r as qgc
+from qgc_r.crosscheck.command import crosscheck
+from qgc_r.crosscheck.comparison import compare
+from qgc_r.method import fits
+from qgc_r.quantreg.runner import RRunner
+
+
+def check(model, **options):
+    return crosscheck(model, RRunner(), **{"draws": 12, "seed": 3, "quantiles": "0.05:0.95:0.05", **options})
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"lags": 3}, {"controls": "c"}, {"cause": ["a", "c"], "lags": [1, 3]}, {"lags": 2, "controls": "c"}],
+    ids=str,
+)
+def test_every_statistic_and_draw_agrees(options):
+    result = check(model_of(returns(500, strength=0.1), **options), wald=True)
+    assert result.agrees
+    assert not any(row.spared for row in result.agreements)
+    assert {"LM(τ) of each draw", "supWald", "CUSUM curves", "second breaks"} <= set(result.to_frame()["quantity"])
+
+
+@pytest.mark.parametrize("options", [{}, {"block": 7}], ids=str)
+def test_robust_draws_and_the_interval_agree_on_dependent_data(options):
+    model = model_of(persistent(301, overlap=6), lags=2, effect_lags=[6])
+    result = check(model, inference="robust", wald=True, quantiles=COARSE, **options)
+    compared = result.to_frame().set_index("quantity")["compared"]
+    assert result.agrees and compared["robust s(τ) of each draw"] == 2 * 12 * 9
+    assert compared["interval of the first break"] == 2 and compared["robust CUSUM of each draw"] == 2 * 12
+
+
+def test_a_perfect_predictor_agrees():
+    frame = returns(100)
+    frame["b"] = frame["a"].shift(fill_value=0)
+    assert check(model_of(frame), inference="asymptotic", wald=True, quantiles=[0.3, 0.5]).agrees
+
+
+def test_the_reference_makes_the_robust_test_alone():
+    code = """source("reference.R"); source("robust.R"); set.seed(1); r <- diff(log(EuStockMarkets))
+    cat(unlist(robust_granger(lagged_model(r[, "SMI"], r[, "FTSE"], 1), c(0.8, 0.9), draws = 19)[1, ]))"""
+    stat, pvalue, block = map(float, rscript(code, ROOT / "r").split())
+    model = qgc.QuantileGranger(qgc.load_example(), cause="SMI", effect="FTSE", transform="log-returns")
+    ours = model.test([0.8, 0.9], inference="robust", draws=19, seed=1)
+    assert (stat, pvalue, block) == pytest.approx((ours.exp_lm.stat, ours.exp_lm.pvalue, ours.block), rel=1e-6)
+
+
+def test_real_returns_with_their_exact_zeros(eu_prices):
+    model = qgc.QuantileGranger(eu_prices, cause="SMI", effect="FTSE", transform="log-returns")
+    result = check(model, quantiles="0.05:0.95", draws=5)
+    assert result.agrees and not any(row.spared for row in result.agreements)
+
+
+def test_the_adjustment_agrees_with_its_formula():
+    model = qgc.QuantileGranger.from_arrays(**qgc.designs.size_design(400, "c", causes=3, seed=1))
+    result = check(model, inference="adjusted")
+    assert result.agrees and result.to_frame().set_index("quantity").loc["Q(τ)Q(τ)'", "compared"] == 19 * 9
+
+
+def test_quantiles_beyond_the_usual_fine_grid():
+    assert check(model_of(returns(600)), quantiles=[0.002, 0.5, 0.996], draws=4).agrees
+
+
+def test_objectives_agree_where_fits_are_not_unique():
+    result = check(model_of(returns(201), effect_lags=0), quantiles=COARSE)
+    assert result.agrees
+    assert any(row.spared for row in result.agreements)
+
+
+@pytest.mark.parametrize("kind", ["rarely moves", "integers"])
+def test_heavy_ties_stay_exact(kind):
+    frame = returns(600)
+    frame["b"] = frame["b"].round() * (frame["c"].abs() > 1.3) if kind == "rarely moves" else (2 * frame["b"]).round()
+    assert check(model_of(frame), wald=True, quantiles=COARSE).agrees
+
+
+def test_large_samples_take_the_shrunken_path_for_the_observed_fit():
+    model = qgc.QuantileGranger.from_arrays(**qgc.designs.size_design(fits.MOST_ROWS_FOR_PLAIN_FIT + 2001, "b", seed=1))
+    assert check(model, inference="asymptotic", quantiles=[0.02, 0.5, 0.51]).agrees
+
+
+def test_a_wrong_value_would_be_caught():
+    ours = {"observed_lm": np.ones(3), "observed_objective": np.ones(3), "observed_signature": np.ones(3)}
+    wrong = compare(ours, {**ours, "observed_lm": np.array([1, 1 + 1e-8, 1])}, 3)
+    assert wrong[0].largest_difference > 1e-9 and wrong[0].spared == 0
+
+
+def test_covariance_equals_boot_rq_and_the_export_runs_alone(tmp_path):
+    frame = returns(400, strength=0.2).rename(columns={"a": 'a"); stop("b'})
+    model, folder = model_of(frame, cause='a"); stop("b', lags=2), tmp_path / "for a colleague"
+    check(model, wald=True, draws=40, quantiles=[0.2, 0.5], inference="asymptotic", export=folder)
+    code = """d <- as.matrix(read.csv("data.csv"))
+    rows <- matrix(readBin("pairs.bin", "integer", 1e6, 4, endian = "little"), nrow(d))
+    for (tau in c(0.2, 0.5)) {
+      cat(sprintf("%.17g ", quantreg::rq.fit.br(d[, -1], d[, 1], tau)$coefficients[1:2]))
+      cat(sprintf("%.17g ", cov(quantreg::boot.rq(d[, -1], d[, 1], tau, bsmethod = "xy", U = rows)$B[, 1:2])))
+    }"""
+    theirs = np.array(rscript(code, folder).split(), dtype=float).reshape(2, 6)
+    ours = model.wald([0.2, 0.5], draws=40, seed=3)
+    np.testing.assert_allclose(ours.process.estimates, theirs[:, :2], rtol=1e-8)
+    np.testing.assert_allclose(ours.covariance.reshape(2, 4), theirs[:, 2:], rtol=1e-8)
+    assert "In R: expLM" in rscript('source("crosscheck.R")', folder)
+    assert not any('stop("b' in script.read_text() for script in folder.glob("*.R"))
+    with pytest.raises(qgc.InputError, match="not empty"):
+        check(model, export=folder)

@@ -1,0 +1,139 @@
+"""What must hold for any data. Every test is seeded."""
+
+import numpy as np
+import pytest
+from helpers import COARSE, model_of, quick, returns
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy import stats
+
+import qgc_r as qgc
+from qgc_r.method.draws.pvalues import critical_value, holm, pvalue
+from qgc_r.method.fits import check_loss
+from qgc_r.method.grid import grid_label, quantile_grid
+from qgc_r.quantreg.runner import RRunner
+from qgc_r.quantreg.session import fit_all_rows
+from qgc_r.quantreg.walk import walk
+
+powers = st.floats(-8, 8).map(lambda power: 10**power)
+
+
+def numbers(frame):
+    result = quick(model_of(frame, lags=2, controls="c"), wald=True)
+    adjusted = quick(model_of(frame, lags=2, controls="c"), inference="adjusted")
+    tables = (
+        result.by_quantile.drop(columns="critical_1"),
+        result.wald.by_quantile,
+        adjusted.by_quantile["critical_5"],
+    )
+    return np.concatenate([[result.exp_lm.stat, result.sup_lm.stat], *(np.ravel(table) for table in tables)])
+
+
+@settings(max_examples=8)
+@given(scales=st.tuples(powers, powers, powers), seed=st.integers(0, 99))
+def test_rescaling_changes_nothing(scales, seed):
+    frame = returns(150, seed)
+    np.testing.assert_allclose(numbers(frame * list(scales)), numbers(frame), rtol=1e-8)
+
+
+@pytest.mark.parametrize("scales", [(1e-8, 1e8, 1), (1e8, 1e-8, 1e8)])
+def test_rescaling_with_ties_changes_nothing(scales):
+    frame = returns(300)
+    frame.iloc[::12] = 0.0
+    np.testing.assert_allclose(numbers(frame * list(scales)), numbers(frame), rtol=1e-8, atol=1e-12)
+
+
+@settings(max_examples=6)
+@given(shifts=st.tuples(*[st.floats(-1e6, 1e6)] * 3), seed=st.integers(0, 99))
+def test_shifting_changes_nothing(shifts, seed):
+    frame = returns(150, seed)
+    np.testing.assert_allclose(numbers(frame + list(shifts)), numbers(frame), rtol=1e-5, atol=1e-7)
+
+
+def test_bootstrap_pvalues_are_uniform_under_the_null():
+    """On the design where Assumption D fails. With 19 draws, a p-value takes 20 equally likely values."""
+    models = (qgc.QuantileGranger.from_arrays(**qgc.designs.size_design(200, "c", seed=seed)) for seed in range(120))
+    results = [quick(model, seed=seed) for seed, model in enumerate(models)]
+    for name in ("exp_lm", "sup_lm"):
+        ranks = [round(20 * result.statistics[name].pvalue) - 1 for result in results]
+        assert stats.chisquare(np.bincount(np.array(ranks) // 4, minlength=5)).pvalue > 0.001
+
+
+def losses_of_both_paths(y, x, taus, guide):
+    short = walk(np.vstack([x, y])[None], taus, guide[None], np.array([1e-10]))[0]
+    return check_loss(y, x, short, taus), check_loss(y, x, fit_all_rows(y, x.T, taus)[0], taus)
+
+
+@settings(max_examples=60)
+@given(
+    n=st.integers(20, 900),
+    k=st.integers(1, 5),
+    kind=st.sampled_from(["normal", "cauchy", "integers", "mostly zero", "dummies"]),
+    seed=st.integers(0, 10**6),
+)
+def test_the_shrunken_fit_is_optimal_even_from_a_bad_guess(n, k, kind, seed):
+    random = np.random.default_rng(seed)
+    x, y = random.standard_normal((k, n)), random.standard_normal(n)
+    if kind == "dummies":
+        x = np.eye(k, n) + (x > 1.5) * (np.arange(n) >= k)
+    x[0] = 1.0
+    y = {"cauchy": y / random.standard_normal(n), "integers": y.round(), "mostly zero": y * (abs(y) > 1.5)}.get(kind, y)
+    taus = np.unique(random.integers(1, 100, 12)) / 100
+    guide = random.standard_normal((len(taus), k)) * random.choice([0, 0.1, 3])
+    short, full = RRunner().one(losses_of_both_paths, y, x, taus, guide)
+    np.testing.assert_allclose(short, full, rtol=1e-10)
+
+
+@given(
+    draws=st.integers(1, 300),
+    level=st.sampled_from([0.01, 0.05, 0.1, 0.5]),
+    stat=st.integers(0, 40),
+    seed=st.integers(0, 99),
+)
+def test_pvalues_and_critical_values_decide_alike(draws, level, stat, seed):
+    values = np.random.default_rng(seed).integers(0, 40, draws).astype(float)
+    assert pvalue(stat, values) > 0
+    assert (pvalue(stat, values) <= level) == (stat > critical_value(values, level))
+
+
+@given(st.sets(st.integers(1, 999), min_size=1, max_size=8))
+def test_a_grid_survives_its_label(points):
+    grid = quantile_grid([point / 1000 for point in points])
+    assert quantile_grid(grid_label(grid)).tolist() == grid.tolist()
+
+
+def test_the_default_grid_is_exact():
+    assert quantile_grid((0.05, 0.95)).tolist() == [whole / 100 for whole in range(5, 96)]
+
+
+def test_holm():
+    assert holm(np.array([0.04, 0.01, 0.03, 0.5])).tolist() == pytest.approx([0.09, 0.04, 0.09, 0.5])
+
+
+@pytest.mark.parametrize("inference", ["bootstrap", "adjusted", "asymptotic"])
+def test_a_quantile_gets_the_same_draws_in_any_grid(inference):
+    whole = quick(model_of(), inference=inference, draws=99).by_quantile.set_index("tau")
+    alone = quick(model_of(), inference=inference, draws=99, quantiles=0.3).by_quantile.iloc[0]
+    assert alone["pvalue"] == alone["pvalue_grid"] == whole.loc[0.3, "pvalue"]
+    assert alone["critical_5"] == pytest.approx(whole.loc[0.3, "critical_5"], rel=1e-12)
+    assert (whole["pvalue_grid"] >= whole["pvalue"]).all()
+
+
+def test_the_adjustment_widens_the_limit_only_where_assumption_d_fails():
+    def widening(panel):
+        model = qgc.QuantileGranger.from_arrays(**qgc.designs.size_design(5000, panel, seed=0))
+        adjusted, plain = (quick(model, inference=name, draws=999) for name in ("adjusted", "asymptotic"))
+        return adjusted.exp_lm.critical_values[0.05] / plain.exp_lm.critical_values[0.05]
+
+    assert widening("b") == pytest.approx(1, abs=0.02)
+    assert widening("c") > 1.05
+
+
+def test_a_change_of_sign_is_seen_by_exp_lm_and_missed_by_sup_wald():
+    rejections = []
+    for seed in range(20):
+        model = qgc.QuantileGranger.from_arrays(**qgc.designs.power_design(500, "A", 0.4, seed=seed))
+        result = model.test(COARSE, inference="asymptotic", draws=99, wald=True, seed=seed)
+        rejections.append([result.exp_lm.rejects(0.05), result.wald.sup_wald.rejects(0.05)])
+    by_lm, by_wald = np.sum(rejections, axis=0)
+    assert by_lm >= 19 and by_wald <= 5

@@ -1,0 +1,96 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from helpers import SHARED
+
+import qgc_r as qgc
+from qgc_r.quantreg.runner import RRunner
+from qgc_r.replication import scales
+from qgc_r.replication.comparison import Rate, bootstrap_rate, compare_rate
+from qgc_r.replication.printed import printed
+from qgc_r.replication.repetitions import Experiment, lm_repetitions
+
+TINY = scales.Scale(2, 2, 1, 1, draws=1, wald_draws=8, limit_draws=99, application_draws=99)
+
+
+@pytest.fixture
+def tiny(monkeypatch):
+    monkeypatch.setitem(scales.SCALES, "quick", TINY)
+
+
+def test_every_printed_cell_gets_a_counterpart(tiny, cli, tmp_path):
+    done = cli("replicate --checkpoint kept -o all.json --figures figures")
+    assert done.status == 0 and "takes about" in done.err and "warp speed" in done.out
+    result = qgc.load("all.json")
+    table = result.to_frame()
+    assert table.groupby("exhibit").size().to_dict() == {"table1": 240, "figure1": 162, "table2": 416, "table5": 32}
+    assert table.query("exhibit == 'table1' and not counted")[
+        ["panel", "row"]
+    ].drop_duplicates().to_numpy().tolist() == [["c", "asy"]]
+    assert len(list(tmp_path.glob("figures/*"))) == 8
+    before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("kept/*/*")}
+    assert qgc.replicate("table5", checkpoint="kept") == result.only("table5") == qgc.replicate("table5")
+    assert qgc.verify(result.only("table5")).identical
+    assert sum(path.stat().st_mtime_ns != time for path, time in before.items()) <= 1  # only the software's record
+    assert "differs in: seed" in cli("replicate --checkpoint kept --seed 2").err
+
+
+def test_the_application(tiny, oil_folder, monkeypatch):
+    for name, value in (("LAGS", (1,)), ("printed", lambda table: printed(table).query("lags == 1"))):
+        monkeypatch.setattr(f"qgc_r.replication.application.{name}", value)
+    result = qgc.replicate(["table3", "table4", "figure2"], data=oil_folder)
+    table3, table4, figure2 = (exhibit.to_frame() for exhibit in result.exhibits)
+    assert len(table3) == 60 and np.corrcoef(table3["ours"], table3["printed"])[0, 1] > 0.9
+    assert table4.set_index("index").loc["han", "printed"] == "no 2008-10-13 yes"
+    assert figure2.query("index == 'nik'")["ours"].iloc[0] == "2008-09-18 2009-08-24"
+    assert json.loads(result.to_json())["record"]["data_hash"] and "data:image/png" in result.to_html()
+
+
+def test_a_folder_without_the_prices(tmp_path):
+    with pytest.raises(qgc.InputError, match="wti.csv"):
+        qgc.replicate("table4", data=tmp_path)
+
+
+def test_the_printed_tables_are_the_published_ones():
+    if not (SHARED / "published").is_dir():
+        pytest.skip("needs ../shared/published")
+    for path in (SHARED / "published").glob("*.csv"):
+        assert printed(path.stem).equals(pd.read_csv(path))
+
+
+def test_repetitions_compute_what_the_public_test_does():
+    experiment = Experiment("dynamic_design", 150, (1.0,))
+    repetition = RRunner().one(lm_repetitions, experiment, 19, None, 1, range(3))[2]
+    data = qgc.designs.dynamic_design(150, 1.0, seed=experiment.streams(1, 2).draw(0))
+    result = qgc.QuantileGranger.from_arrays(**data).test(draws=19, seed=1)
+    assert (repetition["exp"], repetition["sup"]) == pytest.approx((result.exp_lm.stat, result.sup_lm.stat), rel=1e-12)
+    assert 0 < repetition["exp_pvalue"] <= 1
+
+
+def test_the_gap_combines_both_errors():
+    comparison = compare_rate({}, Rate(np.arange(1000) < 80), 0.05)
+    assert comparison.error == pytest.approx(np.sqrt(0.06 * 0.94 * (1 / 1000 + 1 / 2000)))
+    assert comparison.gap == pytest.approx(0.03 / comparison.error)
+
+
+def test_warp_speed_doubles_the_variance_of_a_size():
+    values = np.random.default_rng(0).random((4000, 2))
+    rate = bootstrap_rate([{"exp": stat, "exp_draw": draw} for stat, draw in values], "exp")
+    assert rate.inflation == pytest.approx(2, abs=0.7) and rate.note == "warp speed"
+
+
+def test_the_designs_have_the_stated_coefficients():
+    def slopes(data, rows=slice(None)):
+        x = np.column_stack([np.ones(len(data["y"])), data["z"], data["w"]])
+        return np.linalg.lstsq(x[rows], data["y"][rows], rcond=None)[0][1:]
+
+    changing = qgc.designs.power_design(40_000, "A", 0.3, seed=0)
+    assert slopes(changing, slice(20_000)) == pytest.approx([0.3, 1], abs=0.03)
+    assert slopes(changing, slice(20_000, None)) == pytest.approx([-0.3, 1], abs=0.03)
+    dynamic = slopes(qgc.designs.dynamic_design(40_000, seed=0))
+    assert dynamic[[0, 1, 2, 3, 6]] == pytest.approx([0, 0, 1 / 3, 1 / 4, 1 / 2], abs=0.02)
+    linked = qgc.designs.size_design(40_000, "c", seed=0)
+    assert np.corrcoef(linked["z"][:, 0], linked["w"][:, 0])[0, 1] == pytest.approx(-0.84, abs=0.01)
+    assert (linked["w"].mean(), linked["w"].var()) == pytest.approx((3, 6), rel=0.05)
