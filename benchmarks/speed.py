@@ -1,6 +1,6 @@
 """Speed and memory, as ratios within one run. Prints the tables of docs/performance.md.
 
-python benchmarks/speed.py [--data FOLDER] [--only draws,ties,workers,scaling,second,check,interrupt,million,profile]
+python benchmarks/speed.py [--data FOLDER] [--only PART,PART]
 
 FOLDER holds wti.csv and nik.csv. Without it, simulated returns of the same length stand in.
 """
@@ -187,6 +187,27 @@ def check(frame: pd.DataFrame) -> None:
         )
 
 
+def stacked(_: pd.DataFrame) -> None:
+    """Each file is read in a new process, whose memory before reading is taken off."""
+    print_table(["a stacked file", "seconds", "memory (MB)"])
+    code = """import resource, sys, time, qgc_r
+read, used = qgc_r.read, lambda: (time.process_time(), resource.getrusage(0).ru_maxrss / 1000)
+before = used(); read(sys.argv[1]); print(*(f"{b - a:.1f}" for a, b in zip(before, used())))"""
+    days = pd.bdate_range("2000", periods=2000).strftime("%Y-%m-%d")
+    for count in (50, 500):
+        rows = pd.MultiIndex.from_product([[f"S{j}" for j in range(count)], days], names=["name", "date"])
+        with tempfile.NamedTemporaryFile(suffix=".csv") as file:
+            pd.Series(np.random.default_rng(0).standard_normal(len(rows)).round(4), rows, name="value").to_csv(
+                file.name
+            )
+            print_row(
+                [
+                    f"{len(rows):,} rows, {count} series",
+                    *subprocess.check_output([sys.executable, "-c", code, file.name], text=True).split(),
+                ]
+            )
+
+
 def interrupt(frame: pd.DataFrame) -> None:
     print_table(["Ctrl-C after (s)", "ended in (s)", "status"])
     with tempfile.TemporaryDirectory() as folder:
@@ -230,7 +251,8 @@ def profile(frame: pd.DataFrame) -> None:
 
 def main() -> None:
     parts = {
-        part.__name__: part for part in (draws, ties, profile, workers, second, check, scaling, interrupt, million)
+        part.__name__: part
+        for part in (draws, ties, profile, workers, second, check, stacked, scaling, interrupt, million)
     }
     given = arguments(__doc__, data=None, only=",".join(parts))
     warnings.simplefilter("ignore", qgc.QgcWarning)

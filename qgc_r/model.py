@@ -24,7 +24,7 @@ from qgc_r.results.stability import CorrelationResult, CusumResult
 from qgc_r.results.wald import WaldResult
 from qgc_r.series.arrays import problem_from_arrays
 from qgc_r.series.lagged_model import LaggedModel
-from qgc_r.series.options import ModelOptions
+from qgc_r.series.options import ModelOptions, with_tuples_as_names
 from qgc_r.series.problem import Problem
 
 
@@ -50,8 +50,8 @@ class QuantileGranger:
     @takes(ModelOptions)
     def __init__(self, data: Any, **options: Any) -> None:
         """Check the data and the options, without starting R."""
-        checked = ModelOptions(**options)
-        model = LaggedModel(as_frame(data), checked)
+        checked = ModelOptions(**with_tuples_as_names(options, data))
+        model = LaggedModel(as_frame(data, checked.timezone), checked)
         if isinstance(checked.lags, str):
             model.problem(tuple(range(1, (checked.max_lags or 1) + 1)))  # Refuses bad input now.
             self._source = model

@@ -24,7 +24,7 @@ from qgc_r.quantreg.runner import RRunner
 from qgc_r.reading.frames import as_frame
 from qgc_r.reading.names import Origin
 from qgc_r.results.scan import ScanResult, ScanRow
-from qgc_r.series.options import Lags, ModelOptions, Names
+from qgc_r.series.options import Lags, ModelOptions, Names, with_tuples_as_names
 from qgc_r.series.prepare import hash_frame, select
 from qgc_r.storage.checkpoint import Checkpoint
 from qgc_r.storage.encoding import from_plain, to_plain
@@ -74,7 +74,10 @@ def scan(
 
     The other arguments are those of `QuantileGranger` and its `test`.
     """
-    frame, runner = as_frame(data), RRunner(workers, executor, progress)
+    runner, options = (
+        RRunner(workers, executor, progress),
+        with_tuples_as_names({"cause": cause, "effect": effect, **options}, data),
+    )
     ranges = quantile_ranges(quantiles)
     taus = np.unique(np.concatenate(ranges))
     require_within(len(taus), MOST_QUANTILES, "quantiles", "Use a coarser grid.")
@@ -82,7 +85,8 @@ def scan(
     models = models_by_order(lags, options)
     orders, shared = list(models), asdict(next(iter(models.values())))
     model = {name: value for name, value in shared.items() if name not in ("cause", "effect", "lags", "max_lags")}
-    causes, effects = named_series(frame, cause, effect, (*model["controls"], *model["exog"]))
+    frame = as_frame(data, model["timezone"])
+    causes, effects = named_series(frame, options["cause"], options["effect"], (*model["controls"], *model["exog"]))
     pairs = series_pairs(frame, causes, effects, both_directions)
     require_within(len(pairs) * len(orders), MOST_SCAN_CELLS, "tests", "Name fewer causes, effects or lag orders.")
     cells = [Cell(*pair, order) for pair in pairs for order in orders]

@@ -14,7 +14,6 @@ from qgc_r.errors import InputError
 from qgc_r.model import QuantileGranger
 from qgc_r.reading.files import read_files
 from qgc_r.reading.frames import as_frame
-from qgc_r.reading.options import ReadOptions
 from qgc_r.replication.command import replicate
 from qgc_r.results.base import Result
 from qgc_r.results.loading import load
@@ -134,8 +133,8 @@ def _frame(saved: Result, data: Any, beside: Path) -> pd.DataFrame:
         data = [_find(name, beside) for name in source["files"]]
     files = [data] if isinstance(data, str | os.PathLike) else data
     if isinstance(files, Sequence) and all(isinstance(name, str | os.PathLike) for name in files):
-        return read_files(files, ReadOptions(**source.get("options", {})))
-    return as_frame(data)
+        return read_files(files, source.get("options", {}), known_as=source.get("files", ()))
+    return as_frame(data, (saved.record.model or saved.record.settings).get("timezone"))
 
 
 def _find(name: str, beside: Path) -> Path:

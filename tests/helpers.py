@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 import qgc_r as qgc
+from qgc_r.reading.names import resolve
 
 ROOT = Path(__file__).parents[1]
 SHARED = ROOT.parent / "shared"
@@ -61,3 +62,11 @@ def wait_until(condition, seconds=90):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.02)
     return value
+
+
+def series_in(frame, name):
+    return frame[resolve(frame, name)]
+
+
+def awkward(name):
+    return next((ROOT / "tests" / "reading" / "awkward").glob(f"*/{name}"))

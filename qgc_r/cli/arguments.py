@@ -90,6 +90,11 @@ def build_parser() -> argparse.ArgumentParser:
     verify.add_argument("--strict", action="store_true", help="fail also if only the software differs")
     _workers(verify)
 
+    show = command("show", "print what is understood of data files: series, names, dates, and all that is skipped")
+    _files(show)
+    _reading(show)
+    show.add_argument("--plot", metavar="FILE", help="draw the series, as a .png, .pdf or .svg file")
+
     example = command("example", "write example prices as CSV")
     example.add_argument("name", nargs="?", default="eustocks", choices=("eustocks", "simulated"))
 
@@ -131,13 +136,13 @@ def _analysis(
     return group
 
 
+def _files(parser: argparse.ArgumentParser) -> None:
+    formats = "text, Excel, ods, Parquet, Stata, SAS, SPSS or R files"
+    parser.add_argument("files", nargs="+", metavar="FILE", help=f"{formats}; - is standard input")
+
+
 def _model(parser: argparse.ArgumentParser, many: bool = False) -> Any:
-    parser.add_argument(
-        "files",
-        nargs="+",
-        metavar="FILE",
-        help="CSV, text, xlsx, Parquet, dta, rds or RData; - is standard input",
-    )
+    _files(parser)
     group = parser.add_argument_group(
         "model",
         "A series is named by its column, by its file's stem, or as stem:column. " + ("" if many else _LAG_SPELLING),
@@ -150,8 +155,14 @@ def _model(parser: argparse.ArgumentParser, many: bool = False) -> Any:
 
 
 def _data(parser: argparse.ArgumentParser) -> None:
-    _declared(parser.add_argument_group("preparation", "These apply in this order."), Preparation)
-    _declared(parser.add_argument_group("reading", "Needed only where a file is ambiguous."), ReadOptions)
+    own = [name for name in declarations(Preparation) if name not in declarations(ReadOptions)]
+    _declared(parser.add_argument_group("preparation", "These apply in this order."), Preparation, own)
+    _reading(parser)
+
+
+def _reading(parser: argparse.ArgumentParser) -> None:
+    about = "Needed only where a file is ambiguous. For one file, write STEM=VALUE; each may be repeated."
+    _declared(parser.add_argument_group("reading", about), ReadOptions)
 
 
 def _declared(group: Any, options: type, names: Sequence[str] = (), changes: Mapping[str, Any] | None = None) -> None:
@@ -163,6 +174,8 @@ def _declared(group: Any, options: type, names: Sequence[str] = (), changes: Map
             "choices": declared.choices or None,
             "required": name not in defaults(options),
         }
+        if declared.flag.get("action") == "append":  # Its value may start with a name.
+            flag["choices"] = None
         flag |= {**declared.flag, **(changes or {}).get(name, {})}
         group.add_argument(f"--{name.replace('_', '-')}", *flag.pop("aliases", ()), **flag)
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from qgc_r.cli.doctor import doctor
 from qgc_r.cli.output import Output
+from qgc_r.cli.show import show
 from qgc_r.cli.values import given, model_options, read_data
 from qgc_r.crosscheck.command import crosscheck
 from qgc_r.examples import load_example
@@ -107,6 +108,7 @@ _COMMANDS: dict[str, Callable[[argparse.Namespace, Where], int]] = {
     "crosscheck": _crosscheck,
     "replicate": _replicate,
     "verify": _verify,
+    "show": lambda arguments, _: show(arguments),
     "example": _example,
     "doctor": lambda *_: doctor(),
 }

@@ -6,12 +6,12 @@ from typing import Any
 
 import pandas as pd
 
-from qgc_r.core.names import UnknownName
+from qgc_r.core.names import UnknownName, fold
 from qgc_r.core.options import declarations
 from qgc_r.errors import InputError
-from qgc_r.reading.files import read_files
+from qgc_r.reading.files import file_stems, read_files
 from qgc_r.reading.names import resolve
-from qgc_r.reading.options import ReadOptions
+from qgc_r.reading.options import OTHERS, ReadOptions
 from qgc_r.series.options import ModelOptions
 
 
@@ -20,11 +20,39 @@ def given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def read_data(arguments: argparse.Namespace) -> pd.DataFrame:
-    return read_files(arguments.files, ReadOptions(**given(arguments, *declarations(ReadOptions))))
+    return read_files(arguments.files, reading_options(arguments))
+
+
+def reading_options(arguments: argparse.Namespace) -> dict[str, Any]:
+    """A value that starts with a file's stem and "=" is for that file."""
+    stems, options = {fold(stem): stem for stem in file_stems(arguments.files)}, {}
+    for name, texts in given(arguments, *declarations(ReadOptions)).items():
+        by_file: dict[str, list[str]] = {}
+        for text in texts:
+            stem, _, rest = text.partition("=")
+            is_own = fold(stem) in stems and rest and (name != "where" or "=" in rest)
+            by_file.setdefault(stems[fold(stem)] if is_own else OTHERS, []).append(rest if is_own else text)
+        values = {stem: _reading_value(name, own) for stem, own in by_file.items()}
+        options[name] = values[OTHERS] if list(values) == [OTHERS] else values
+    return options
+
+
+def _reading_value(name: str, texts: list[str]) -> Any:
+    if name == "missing":
+        return [code for text in texts for code in text.split(",")]
+    if name != "where":
+        return texts[-1]
+    conditions: dict[str, list[str]] = {}
+    for text in texts:
+        column, equals, value = text.partition("=")
+        if not equals:
+            raise InputError(f"Cannot read --where {text!r}. Write it as COLUMN=VALUE, such as FREQUENCY=Q.")
+        conditions.setdefault(column, []).append(value)
+    return conditions
 
 
 def model_options(arguments: argparse.Namespace, frame: pd.DataFrame) -> dict[str, Any]:
-    options = given(arguments, *declarations(ModelOptions))
+    options = given(arguments, *(declarations(ModelOptions).keys() - declarations(ReadOptions).keys()))
     for role, names in given(arguments, "cause", "effect", "controls", "exog").items():
         options[role] = (
             names if isinstance(names, str) else [part for name in names for part in _split_names(name, frame)]

@@ -23,3 +23,8 @@ def unknown_name(name: str, known: Iterable[str], kind: str = "series") -> Input
     hint = f" Did you mean {by_fold[nearest[0]]!r}?" if nearest else ""
     listed = ", ".join(map(repr, known[:12])) + (", …" if len(known) > 12 else "")
     return UnknownName(f"There is no {kind} named {name!r}.{hint} The data has: {listed}.")
+
+
+def label_of(name: object) -> str:
+    """A tuple names a column with several levels."""
+    return " ".join(str(part) for part in name if part != "") if isinstance(name, tuple) else str(name)

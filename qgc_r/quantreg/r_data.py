@@ -6,7 +6,8 @@ from pathlib import Path
 from qgc_r.errors import InputError
 
 
-def read_r_table(content: bytes, is_rds: bool, wanted: str, stem: str) -> list[list[str]]:
+def read_r_table(content: bytes, is_rds: bool, wanted: str, stem: str) -> tuple[list[list[str]], list[str], list[str]]:
+    """The rows, each column's time zone, and notes."""
     from qgc_r.quantreg.session import session
 
     r = session()
@@ -16,7 +17,7 @@ def read_r_table(content: bytes, is_rds: bool, wanted: str, stem: str) -> list[l
         answer = r.call("read_table", r.strings(str(path)), is_rds, r.strings(wanted), r.strings(stem))
     if isinstance(answer, r.rinterface.StrSexpVector):
         raise InputError(f"R could not give a table from it: {answer[0]}.")
-    return [[cell.strip() for cell in line.split("\x1f")] for line in answer[0]]
+    return [[cell.strip() for cell in line.split("\x1f")] for line in answer[0]], list(answer[1]), list(answer[2])
 
 
 def european_indices() -> dict[str, list[float]]:

@@ -1,24 +1,63 @@
-"""A file's content as rows of text, whatever its format."""
+"""A file's content before the table is found: rows of text, or columns with types."""
 
-from dataclasses import dataclass, field
+import datetime as dt
+from dataclasses import dataclass, field, replace
+
+import pandas as pd
+
+
+@dataclass(frozen=True)
+class Epoch:
+    """The day from which a program counts days."""
+
+    origin: str
+    owner: str
+
+
+EXCEL, EXCEL_1904 = Epoch("1899-12-30", "Excel"), Epoch("1904-01-01", "Excel")
+STATA, UNIX = Epoch("1960-01-01", "Stata or SAS"), Epoch("1970-01-01", "R or Arrow")
+
+
+@dataclass(kw_only=True)
+class Content:
+    epoch: Epoch | None = None  # None where the format has none of its own
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass
-class Cells:
+class Cells(Content):
     rows: list[list[str]]
     lines: list[int]  # each row's number in the file
     separator: str | None = None  # None where cells come typed
     unit: str = "line"
-    guessed_code_page: bool = False
-    notes: list[str] = field(default_factory=list)
+    guessed_code_page: str | None = None
+    title: str = ""  # of a sheet
+    names: list[str] | None = None  # of the columns, if every row is known to be data
+    aliases: dict[str, list[str]] = field(default_factory=dict)
+    fault: str | None = None  # why it must not be used, if it is the one chosen
 
     @classmethod
     def typed(cls, rows: list[list[str]], first_number: int = 1) -> "Cells":
         return cls(rows, list(range(first_number, first_number + len(rows))), unit="row")
 
+    def cut(self, start: int, stop: int) -> "Cells":
+        return replace(self, rows=self.rows[start:stop], lines=self.lines[start:stop])
+
+
+@dataclass
+class Typed(Content):
+    frame: pd.DataFrame
+
+
+def cell_at(row: list[str], j: int) -> str:
+    return row[j] if j < len(row) else ""
+
 
 def typed_text(value: object) -> str:
     """A float gets an exponent, so that its point cannot be taken for a thousands mark."""
+    if isinstance(value, str):
+        return value.strip()
     if value is None:
         return ""
     if isinstance(value, bool):
@@ -28,4 +67,6 @@ def typed_text(value: object) -> str:
         if value.is_integer() and abs(value) < 1e15:
             return str(int(value))
         return text if "e" in text or "n" in text else text + "e0"
-    return str(value).strip()
+    if isinstance(value, dt.timedelta) and value.days == 0:
+        return str(dt.timedelta(seconds=value.total_seconds()))
+    return str(value).strip().removesuffix(" 00:00:00")

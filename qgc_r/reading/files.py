@@ -1,28 +1,32 @@
 """`read`: from users' files to a frame of series."""
 
+import contextlib
 import os
 import sys
 import warnings
-from collections.abc import Sequence
-from dataclasses import asdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import pandas as pd
 
 from qgc_r.core.capacity import MOST_FILE_BYTES, require_within
 from qgc_r.core.options import takes
 from qgc_r.errors import InputError, QgcWarning
-from qgc_r.reading.cells import Cells
+from qgc_r.reading.cells import Cells, Typed
 from qgc_r.reading.formats.base import File
 from qgc_r.reading.formats.kinds import read_format
 from qgc_r.reading.join import join_files
-from qgc_r.reading.names import Origin
-from qgc_r.reading.options import ReadOptions
-from qgc_r.reading.table import parse_table
-from qgc_r.reading.timeline import is_dated, place
+from qgc_r.reading.names import SHOW_HINT, Origin
+from qgc_r.reading.options import ReadOptions, is_by_file, options_by_file
+from qgc_r.reading.shapes.where import NoSuchColumn
+from qgc_r.reading.table import parse_cells
 from qgc_r.reading.typed import parse_typed
 from qgc_r.storage.files import PathLike
+
+Value = TypeVar("Value")
+_HEAD_ROWS = 8
 
 
 @takes(ReadOptions)
@@ -32,37 +36,84 @@ def read(*files: PathLike | Sequence[PathLike], **options: Any) -> pd.DataFrame:
     Parameters
     ----------
     files
-        CSV or other text, xlsx, Parquet, Stata or R files; "-" is standard input. Several files are
+        Text, Excel, OpenDocument, Parquet, Stata, SAS, SPSS or R files; "-" is standard input. Several files are
         joined by date, with NaN where one has no quote. The options are needed only where a file is
-        ambiguous; the error then names the one to give.
+        ambiguous; the error then names the one to give. A dict gives an option by file stem.
 
     Examples
     --------
     >>> prices = qgc.read("wti.csv", "nikkei.csv")
     """
     paths = [path for entry in files for path in ([entry] if isinstance(entry, str | os.PathLike) else entry)]
-    frame = read_files(paths, ReadOptions(**options))
+    frame = read_files(paths, options)
     origin = Origin.of(frame)
-    for label in origin.damaged:
-        warnings.warn(f"{origin.unreadable[label]} The column is left out.", QgcWarning, stacklevel=3)
+    for message in (
+        *origin.warnings,
+        *(f"{origin.unreadable[label]} The column is left out." for label in origin.damaged),
+    ):
+        warnings.warn(message, QgcWarning, stacklevel=3)
     return frame
 
 
-def read_files(paths: Sequence[PathLike], options: ReadOptions) -> pd.DataFrame:
+def read_files(
+    paths: Sequence[PathLike], given: Mapping[str, Any], hint: bool = True, known_as: Sequence[str] = ()
+) -> pd.DataFrame:
+    """`known_as` are the names by which the options know files that have moved."""
     if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
         raise InputError("Give the path of at least one file.")
     names = [os.fspath(path) for path in paths]
-    stems = _stems(names)
-    frame = join_files({stem: _read_file(name, stem, options) for stem, name in zip(stems, names, strict=True)})
+    stems = file_stems(names)
+    options = options_by_file(given, file_stems(known_as) if len(known_as) == len(names) else stems)
+    frames, unfiltered = {}, []
+    for name, stem, own in zip(names, stems, options, strict=True):
+        content = _reported(name, False, _content, name)
+        try:
+            frames[stem] = _reported(name, hint, _read_file, name, stem, content, own)
+        except NoSuchColumn as error:  # A condition for all files applies to those that have its column.
+            unfiltered.append(error)
+            if is_by_file("where", given["where"]) or len(unfiltered) == len(names):
+                raise unfiltered[0] from None
+            frames[stem] = _reported(name, hint, _read_file, name, stem, content, replace(own, where={}))
+    frame = join_files(frames)
     origin = Origin.of(frame)
-    origin.source = {
-        "files": names,
-        "options": {key: value for key, value in asdict(options).items() if value},
-    }
+    origin.source = {"files": names, "options": _recorded(given, options, stems)}
     return origin.attach(frame)
 
 
-def _stems(names: list[str]) -> list[str]:
+def first_rows(names: Sequence[str], given: Mapping[str, Any]) -> dict[str, list[list[str]]]:
+    """How the files' first rows split into cells, for finding out why one is refused."""
+    heads = {}
+    for name, stem, options in zip(names, file_stems(names), options_by_file(given, file_stems(names)), strict=True):
+        with contextlib.suppress(InputError):
+            content = read_format(File(_content(name), Path(name).suffix.lower(), stem), options)
+            for cells in content if isinstance(content, list) else [content]:
+                if isinstance(cells, Cells):
+                    heads[f"{name} {cells.title}".strip()] = cells.rows[:_HEAD_ROWS]
+    return heads
+
+
+def _recorded(given: Mapping[str, Any], options: list[ReadOptions], stems: list[str]) -> dict[str, Any]:
+    """As plain values."""
+    recorded = {}
+    for name, value in given.items():
+        by_file = {stem: getattr(own, name) for stem, own in zip(stems, options, strict=True) if getattr(own, name)}
+        if by_file:
+            recorded[name] = by_file if is_by_file(name, value) else by_file[stems[0]]
+    return recorded
+
+
+def _reported(name: str, hint: bool, step: Callable[..., Value], *arguments: Any) -> Value:
+    try:
+        return step(*arguments)
+    except InputError as error:
+        raise type(error)(f"{_shown(name)}: {error}{f' {SHOW_HINT}' * hint}") from None
+
+
+def _shown(name: str) -> str:
+    return "standard input" if name == "-" else name
+
+
+def file_stems(names: Sequence[str]) -> list[str]:
     """Files of one name in different folders go by the folder too."""
     stems = ["stdin" if name == "-" else Path(name).stem for name in names]
     stems = [
@@ -75,23 +126,15 @@ def _stems(names: list[str]) -> list[str]:
     return stems
 
 
-def _read_file(name: str, stem: str, options: ReadOptions) -> pd.DataFrame:
-    shown = "standard input" if name == "-" else name
-    try:
-        table = read_format(File(_content(name), Path(name).suffix.lower(), stem), options)
-        frame = parse_table(table, options) if isinstance(table, Cells) else parse_typed(table, options)
-        origin = Origin.of(frame)
-        if frame.empty:
-            reasons = [origin.unreadable[label] for label in origin.damaged] or list(origin.unreadable.values())
-            raise InputError(reasons[0] if reasons else "It has no column of numbers. Export the values too.")
-    except InputError as error:
-        raise InputError(f"{shown}: {error}") from None
-    empty = frame.isna().all(axis=1)
-    if is_dated(frame.index) and empty.any():
-        first = place(frame.index, int(empty.argmax()))
-        origin.notes.append(f"Dropped {empty.sum():,} dates without values (the first is {first}).")
-        frame = frame[~empty]
+def _read_file(name: str, stem: str, content: bytes, options: ReadOptions) -> pd.DataFrame:
+    table, shown = read_format(File(content, Path(name).suffix.lower(), stem), options), _shown(name)
+    frame = parse_typed(table, options) if isinstance(table, Typed) else parse_cells(table, options)
+    origin, frame.attrs = Origin.of(frame), {}
+    if frame.empty:
+        reasons = [origin.unreadable[label] for label in origin.damaged] or list(origin.unreadable.values())
+        raise InputError(reasons[0] if reasons else "It has no column of numbers. Export the values too.")
     origin.notes = [f"{Path(shown).name}: {note}" for note in origin.notes]
+    origin.warnings = [f"{Path(shown).name}: {warning}" for warning in origin.warnings]
     origin.unreadable = {label: f"{shown}: {reason}" for label, reason in origin.unreadable.items()}
     return origin.attach(frame)
 

@@ -7,6 +7,7 @@ import pandas as pd
 from qgc_r.core.names import fold
 from qgc_r.errors import InputError
 from qgc_r.reading.names import Origin
+from qgc_r.reading.options import option
 from qgc_r.reading.timeline import is_dated
 
 
@@ -28,7 +29,7 @@ def side_by_side(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
         plain = next(name for name in dated if name not in zoned)
         raise InputError(
             f"{zoned[0]!r} has intraday times with a time zone, but {plain!r} has none. "
-            "Give both a zone, or bring both to daily quotes."
+            f"Give both a zone with {option('timezone', 'ZONE')}, or bring both to daily quotes."
         )
     parts = list(frames.values())
     if len({str(frames[name].index.tz) for name in zoned}) > 1:
@@ -36,13 +37,16 @@ def side_by_side(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
     return pd.concat(parts, axis=1, sort=bool(dated))
 
 
-def join_files(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
-    """`frames` is by file stem. A series goes by its column, by its stem if it is alone, or by both."""
+def join_files(frames: dict[str, pd.DataFrame], keep_names: bool = False) -> pd.DataFrame:
+    """`frames` is by file stem. A series goes by its column, by its stem if it is alone, or by both.
+
+    With `keep_names`, a column keeps its name unless another has it too.
+    """
     origins = {stem: Origin.of(frame) for stem, frame in frames.items()}
     columns = {stem: [*frame.columns, *origins[stem].unreadable] for stem, frame in frames.items()}
     uses = Counter(fold(label) for labels in columns.values() for label in labels)
     uses.update(map(fold, frames))
-    joined, renamed = Origin(), {}
+    joined, renamed = Origin(has_local_dates=True), {}
     for stem, frame in frames.items():
         origin, new_labels = origins[stem], {}
         series = [*frame.columns, *origin.damaged]
@@ -50,7 +54,7 @@ def join_files(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
             is_alone = series == [label]
             new = (
                 label
-                if len(frames) == 1
+                if len(frames) == 1 or (keep_names and uses[fold(label)] == 1)
                 else stem
                 if is_alone
                 else f"{stem}:{label}"
@@ -65,6 +69,9 @@ def join_files(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
             if label in origin.damaged:
                 joined.damaged.append(new)
             new_labels[label] = new
-        joined.notes += origin.notes
+        joined.notes += [note for note in origin.notes if note not in joined.notes]
+        joined.warnings += origin.warnings
+        joined.zones += origin.zones
         renamed[stem] = frame.rename(columns=new_labels)
+        renamed[stem].attrs = {}
     return joined.attach(side_by_side(renamed))

@@ -1,6 +1,7 @@
 """Which column a name means, and what `read` remembers about a frame's origin."""
 
-from dataclasses import asdict, dataclass, field
+import copy
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
@@ -9,6 +10,7 @@ from qgc_r.core.names import UnknownName, fold, unknown_name
 from qgc_r.errors import InputError
 
 _ATTRIBUTE = "qgc"
+SHOW_HINT = "`qgc show FILE` prints what is understood of a file."
 
 
 @dataclass
@@ -19,20 +21,28 @@ class Origin:
     unreadable: dict[str, str] = field(default_factory=dict)  # column → why it is not in the frame
     damaged: list[str] = field(default_factory=list)  # the unreadable ones that are mostly numbers
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    has_local_dates: bool = False  # Its stamps were turned into dates, and any doubts are among the warnings.
+    zones: list[str] = field(default_factory=list)  # that the user named
     source: dict[str, Any] | None = None  # the arguments of `read`
 
     @classmethod
     def of(cls, frame: pd.DataFrame) -> "Origin":
-        return cls(**frame.attrs.get(_ATTRIBUTE, {}))
+        return cls(**{name: copy.copy(value) for name, value in frame.attrs.get(_ATTRIBUTE, {}).items()})
+
+    def remark(self, note: str | None, warning: str | None) -> None:
+        self.notes += [note] if note and note not in self.notes else []
+        self.warnings += [warning] if warning and not any(known.endswith(warning) for known in self.warnings) else []
 
     def attach(self, frame: pd.DataFrame) -> pd.DataFrame:
-        frame.attrs[_ATTRIBUTE] = asdict(self)
+        frame.attrs[_ATTRIBUTE] = dict(vars(self))
         return frame
 
 
 def resolve(frame: pd.DataFrame, name: str) -> str:
     """The label of the column that `name` means. Raises why, if that column could not be read."""
     origin = Origin.of(frame)
+    hint = f" {SHOW_HINT}" * bool(origin.source)
     labels = [*frame.columns, *(label for label in origin.unreadable if label not in frame.columns)]
     matches = (
         [label for label in labels if label == name]
@@ -40,11 +50,11 @@ def resolve(frame: pd.DataFrame, name: str) -> str:
         or [label for label in labels if fold(name) in map(fold, origin.aliases.get(label, ()))]
     )
     if not matches:
-        raise unknown_name(name, labels)
+        raise UnknownName(f"{unknown_name(name, labels)}{hint}")
     if len(matches) > 1:
         if len(set(matches)) == 1:
             raise UnknownName(f"{len(matches)} columns are named {name!r}. Rename all but one.")
-        raise UnknownName(f"{name!r} could mean {' or '.join(map(repr, matches[:12]))}. Use one of these names.")
+        raise UnknownName(f"{name!r} could mean {' or '.join(map(repr, matches[:12]))}. Use one of these names.{hint}")
     if matches[0] not in frame.columns:
         raise InputError(origin.unreadable[matches[0]])
     return str(matches[0])

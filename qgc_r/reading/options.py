@@ -1,24 +1,83 @@
-"""The options that settle what a file leaves ambiguous."""
+"""The options that settle what a file leaves ambiguous. Each can be given for all files, or for one."""
 
 import codecs
+import numbers
+import zoneinfo
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from qgc_r.core.names import fold, unknown_name
 from qgc_r.core.options import clean_fields, declare
 from qgc_r.errors import InputError
 
 DATE_ORDERS = ("dmy", "mdy", "ymd")
+OTHERS = "*"  # as a key: every file or series that is not named
+
+
+def checked_zone(_: str, name: Any) -> str | None:
+    if name is None:
+        return None
+    try:
+        return zoneinfo.ZoneInfo(str(name)).key
+    except (zoneinfo.ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"Unknown time zone {name!r}. Write it as Europe/Berlin or America/New_York.") from None
+
+
+def _several(values: Any) -> list[Any]:
+    return list(values) if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+
+
+def _text(_: str, value: Any) -> str | None:
+    """A whole number is the same whether it arrives as 2 or, from R, as 2.0."""
+    return None if value is None else f"{value:.0f}" if isinstance(value, float) and value.is_integer() else str(value)
+
+
+def _codes(_: str, codes: Any) -> tuple[float | str, ...]:
+    def plain(code: Any) -> float | str:
+        try:
+            return float(code if isinstance(code, numbers.Real) else str(code).replace("−", "-"))
+        except ValueError:
+            return str(code).strip()
+
+    return () if codes is None else tuple(code for code in map(plain, _several(codes)) if code == code)
+
+
+def _conditions(name: str, where: Any) -> dict[str, tuple[str, ...]]:
+    if where is not None and not isinstance(where, Mapping):
+        raise InputError(f"where must map columns to values, such as {{'FREQUENCY': 'Q'}}; got {where!r}.")
+    return {
+        str(key): tuple(_text(name, each) or "" for each in _several(wanted)) for key, wanted in (where or {}).items()
+    }
+
+
+def _declare(about: str, accepts: str = "str", **more: Any) -> Any:
+    return declare(None, about, accepts=f"{accepts} | Mapping | None", action="append", **more)
 
 
 @dataclass(frozen=True)
 class ReadOptions:
-    separator: str | None = declare(None, "One character, or tab.", metavar="CHAR")
-    decimal: str | None = declare(None, "A point or a comma.", choices=(".", ","), metavar="MARK")
-    encoding: str | None = declare(None, "Such as cp1251.", metavar="NAME")
-    date_column: str | None = declare(None, "Its name; or none, to take the rows in their order.", metavar="NAME")
-    date_order: str | None = declare(None, "The order of day, month and year.", choices=DATE_ORDERS)
-    date_format: str | None = declare(None, "As for strptime.", metavar="FORMAT")
-    table: str | None = declare(
-        None, "A workbook's sheet, or an object in an RData file.", aliases=["--sheet"], metavar="NAME"
+    separator: str | None = _declare("One character, or tab.", metavar="CHAR")
+    decimal: str | None = _declare("A point or a comma.", choices=(".", ","), metavar="MARK")
+    encoding: str | None = _declare("Such as cp1251.", metavar="NAME")
+    date_column: str | None = _declare("Its name; or none, to take the rows in their order.", metavar="NAME")
+    date_order: str | None = _declare("dmy, mdy or ymd.", choices=DATE_ORDERS, metavar="ORDER")
+    date_format: str | None = _declare("As for strptime, or 'days since 1970-01-01'.", metavar="FORMAT")
+    table: str | None = _declare(
+        "A sheet, an R object, or one of several tables, by title or number.",
+        "str | int",
+        clean=_text,
+        aliases=["--sheet"],
+        metavar="NAME",
+    )
+    where: dict[str, tuple[str, ...]] = _declare(
+        "Keep the rows in which a column has this value.", "Mapping", clean=_conditions, metavar="COLUMN=VALUE"
+    )
+    missing: tuple[float | str, ...] = _declare(
+        "Codes that stand for a missing value.", "float | str | Sequence", clean=_codes, metavar="CODE"
+    )
+    timezone: str | None = _declare(
+        "The zone whose dates the time stamps stand for, such as Europe/Berlin.", clean=checked_zone, metavar="ZONE"
     )
 
     def __post_init__(self) -> None:
@@ -36,6 +95,24 @@ class ReadOptions:
     @property
     def undated(self) -> bool:
         return (self.date_column or "").casefold() == "none"
+
+
+def is_by_file(name: str, value: Any) -> bool:
+    """`where` is a mapping already, so by file it is a mapping of them."""
+    return isinstance(value, Mapping) and (name != "where" or any(isinstance(each, Mapping) for each in value.values()))
+
+
+def options_by_file(given: Mapping[str, Any], stems: Sequence[str]) -> list[ReadOptions]:
+    own: dict[str, dict[str, Any]] = {fold(stem): {} for stem in stems}
+    for name, value in given.items():
+        by_file = value if is_by_file(name, value) else {OTHERS: value}
+        for options in own.values():
+            options[name] = by_file.get(OTHERS)
+        for stem in by_file.keys() - {OTHERS}:
+            if fold(stem) not in own:
+                raise InputError(f"{name} is given by file. {unknown_name(stem, stems, 'file')}")
+            own[fold(stem)][name] = by_file[stem]
+    return [ReadOptions(**own[fold(stem)]) for stem in stems]
 
 
 def option(name: str, value: str) -> str:

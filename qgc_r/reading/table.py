@@ -1,50 +1,92 @@
 """Turns rows of text into a frame of floats."""
 
 import re
+from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
 
 from qgc_r.errors import InputError
+from qgc_r.reading.assemble import assemble
 from qgc_r.reading.cells import Cells
-from qgc_r.reading.formats.text import in_other_code_pages
 from qgc_r.reading.names import Origin
 from qgc_r.reading.options import ReadOptions, option
+from qgc_r.reading.shapes.across import turned
+from qgc_r.reading.shapes.date_pairs import join_pairs, split_pairs
 from qgc_r.reading.shapes.header import column_names, distinct, other_names
 from qgc_r.reading.shapes.layout import Layout, find_layout
-from qgc_r.reading.timeline import in_time_order, row_numbers
-from qgc_r.reading.values.date_column import Dates, find_dates, is_date_name, mostly_dates, mostly_numbers
-from qgc_r.reading.values.numbers import Locator, Readings, is_number, read_column
+from qgc_r.reading.shapes.several_tables import choose_table, text_lines
+from qgc_r.reading.shapes.sheets import choose_sheet
+from qgc_r.reading.shapes.stacked import refuse_mixed_periods
+from qgc_r.reading.shapes.where import kept_note, kept_rows
+from qgc_r.reading.values.code_pages import in_other_code_pages
+from qgc_r.reading.values.date_column import DateFinder, Dates, is_date_name, mostly_dates, mostly_numbers
+from qgc_r.reading.values.missing_codes import declared_codes, without_words
+from qgc_r.reading.values.numbers import LESS_THAN_ONE, Locator, Readings, is_number, read_column
 
 _ROW_NAMES = re.compile(r"|unnamed: 0|x|\.\.\.1|index|row|rownames|row\.names|obs|#", re.IGNORECASE)
 
 
-def parse_table(cells: Cells, options: ReadOptions) -> pd.DataFrame:
+def parse_cells(content: Cells | list[Cells], options: ReadOptions) -> pd.DataFrame:
+    """A list is a workbook's sheets."""
+    cells, wanted = choose_sheet(content, options) if isinstance(content, list) else (content, options.table)
+    if cells.fault:
+        raise InputError(cells.fault)
+    options = replace(options, missing=(*options.missing, *declared_codes(text_lines(cells))))
+    cells = choose_table(cells, wanted)
+    if across := turned(cells, options):
+        return _parse_table(
+            across, replace(options, where={}, date_column=(options.date_column and "none" * options.undated) or None)
+        )
+    if pairs := split_pairs(cells, options):
+        frame = join_pairs({title: _parse_table(part, options) for title, part in pairs.items()})
+        origin = Origin.of(frame)
+        origin.notes = [*cells.notes, *origin.notes]
+        return origin.attach(frame)
+    return _parse_table(cells, options)
+
+
+def _parse_table(cells: Cells, options: ReadOptions) -> pd.DataFrame:
     layout = find_layout(cells, options)
     names = column_names(layout.header, len(layout.columns))
+    origin = Origin(notes=[*cells.notes, *layout.notes], warnings=list(cells.warnings))
+    if (kept := kept_rows(names, layout.columns.__getitem__, options)) is not None:
+        columns = [list(compress(column, kept)) for column in layout.columns]
+        layout = replace(layout, columns=columns, lines=list(compress(layout.lines, kept)))
+        origin.notes.append(kept_note(kept, options))
 
     def where(row: int) -> str:
         return f"{cells.unit} {layout.lines[row]}"
 
-    dates = find_dates(names, layout.columns, where, options)
-    origin = Origin(notes=[*cells.notes, *layout.notes, *([dates.note] if dates and dates.note else [])])
+    refuse_mixed_periods(names, layout.columns)
+    finder = DateFinder(names, layout.columns, where, options, cells.epoch)
+    dates = finder.find()
+    origin.remark(dates.note if dates else None, None if dates else finder.loss())
     labels = distinct(names)
     wanted = [j for j in range(len(names)) if _is_series(j, names[j], layout.columns[j], dates)]
     readings: dict[int, Readings] = {}
     for j in wanted:
-        aliases = [names[j], *other_names(layout.header, j)]
-        if cells.guessed_code_page:
-            aliases += in_other_code_pages(names[j])
+        aliases = [names[j], *other_names(layout.header, j), *cells.aliases.get(names[j], ())]
+        aliases += in_other_code_pages(names[j], cells.guessed_code_page)
         origin.aliases[labels[j]] = [alias for alias in dict.fromkeys(aliases) if alias]
         try:
             _refuse_other_calendar(j, names, layout, dates, options)
-            readings[j] = read_column(layout.columns[j], labels[j], where, options.decimal)
+            readings[j] = read_column(
+                without_words(layout.columns[j], options.missing), labels[j], where, options.decimal
+            )
         except InputError as error:
             _leave_out(origin, labels[j], layout.columns[j], error)
-    columns = _settle(readings, labels, where, cells.separator, origin)
-    if dates is None:
-        return origin.attach(pd.DataFrame(columns, index=row_numbers(len(layout.lines))))
-    return origin.attach(in_time_order(pd.DataFrame(columns, index=dates.index), where))
+    values = _settle(readings, labels, where, cells.separator, origin)
+    if vague := [repr(labels[j]) for j in readings if LESS_THAN_ONE in layout.columns[j]]:
+        origin.notes.append(f"Read {LESS_THAN_ONE!r} as 0.5 in {', '.join(vague)}.")
+    texts = {labels[j]: layout.columns[j] for j in wanted if j not in readings and labels[j] not in origin.damaged}
+    if dates and 0 not in (*wanted, *dates.columns) and not _counts_rows(layout.columns[0]):
+        texts[labels[0]] = layout.columns[0]
+    frame = assemble(dates.index if dates else len(layout.lines), values, texts, where, options, origin)
+    for label in frame.columns if cells.guessed_code_page else ():  # Stacked series are named only now.
+        origin.aliases[label] = [*origin.aliases.get(label, ()), *in_other_code_pages(label, cells.guessed_code_page)]
+    return origin.attach(frame)
 
 
 def _is_series(j: int, name: str, cells: list[str], dates: Dates | None) -> bool:

@@ -4,7 +4,9 @@ import numpy as np
 import pandas as pd
 
 from qgc_r.errors import InputError
+from qgc_r.reading.names import Origin
 from qgc_r.reading.values.numbers import Locator
+from qgc_r.reading.zones import on_local_dates
 
 # The usual gap between quotes, in days, below which a series has each frequency.
 _FREQUENCIES = (
@@ -41,22 +43,30 @@ def place(index: pd.Index, position: int) -> str:
     return text if is_dated(index) else f"row {text}"
 
 
-def in_time_order(frame: pd.DataFrame, where: Locator) -> pd.DataFrame:
-    """Sorted, with each date once. Quotes that come at most once a day lose their time and zone."""
-    index = frame.index
+def require_dates(index: pd.DatetimeIndex, where: Locator) -> None:
     if index.hasnans:
         raise InputError(f"The date is missing at {where(int(index.isna().argmax()))}. Add it, or drop the row.")
-    if index.has_duplicates:
-        again = int(index.duplicated().argmax())
-        first = int((index == index[again]).argmax())
+
+
+def repeated_date(index: pd.DatetimeIndex, again: int, where: Locator) -> str:
+    first = int((index == index[again]).argmax())
+    return f"The date {place(index, again)} is repeated ({where(first)} and {where(again)})"
+
+
+def in_time_order(frame: pd.DataFrame, where: Locator, timezone: str | None, origin: Origin) -> pd.DataFrame:
+    """Sorted, with each date once, and with `origin` attached."""
+    require_dates(frame.index, where)
+    if frame.index.has_duplicates:
         raise InputError(
-            f"The date {place(index, again)} is repeated ({where(first)} and {where(again)}). Keep one row "
-            "for each date; series that are stacked on each other need a column each. If these are not "
-            "the rows' dates, drop their column or give --date-column none."
+            f"{repeated_date(frame.index, int(frame.index.duplicated().argmax()), where)}. Keep one row for each "
+            "date; series that are stacked on each other need a column each."
         )
-    days = index.tz_localize(None).normalize()
-    index = (index if days.has_duplicates else days).rename("date")
-    return frame.set_axis(index.as_unit("ns" if index.nanosecond.any() else "us")).sort_index()
+    was_checked = origin.has_local_dates and frame.index.tz is None and frame.index.is_normalized
+    frame, doubts = (frame, []) if was_checked else on_local_dates(frame, timezone)
+    origin.warnings, origin.has_local_dates = [*origin.warnings, *doubts], True
+    origin.zones += [timezone] if timezone and timezone not in origin.zones else []
+    index = frame.index.rename("date")
+    return origin.attach(frame.set_axis(index.as_unit("ns" if index.nanosecond.any() else "us")).sort_index())
 
 
 def frequency(index: pd.DatetimeIndex) -> str | None:

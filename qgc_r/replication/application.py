@@ -18,7 +18,6 @@ from qgc_r.model import QuantileGranger
 from qgc_r.reading.files import read_files
 from qgc_r.reading.frames import as_frame
 from qgc_r.reading.names import Origin, resolve
-from qgc_r.reading.options import ReadOptions
 from qgc_r.replication.comparison import agreement, gap, labelled
 from qgc_r.replication.printed import CORRELATION_PVALUES, CUSUM_CRITICAL_VALUES, DRAWS, printed
 from qgc_r.replication.repetitions import TAUS
@@ -52,7 +51,7 @@ def read_prices(folder: PathLike) -> pd.DataFrame:
                 f"{folder} must hold one file each for {OIL}, {', '.join(INDICES)}, such as {name}.csv; it has "
                 f"{len(files)} for {name}. docs/replication.md says where to get them."
             )
-        frame = read_files(files, ReadOptions())
+        frame = read_files(files, {})
         is_alone = len(frame.columns) + len(Origin.of(frame).damaged) == 1
         columns[name] = frame[frame.columns[0] if is_alone else resolve(frame, "close")]
     return as_frame(columns)

@@ -9,6 +9,7 @@ from qgc_r.core.capacity import require_design_fits
 from qgc_r.errors import InputError
 from qgc_r.method.sample import Design, is_constant, standardise
 from qgc_r.reading.timeline import is_dated, labels, row_numbers
+from qgc_r.reading.values.missing_codes import code_caution
 from qgc_r.results.parts.sample_info import SampleInfo
 from qgc_r.series.cautions import series_cautions, tie_cautions
 from qgc_r.series.prepare import hash_frame, require_finite, summarise
@@ -59,6 +60,7 @@ def problem_from_arrays(y: Any, z: Any, w: Any, index: Any) -> Problem:
         notes=(),
     )
     cautions = [text for name in (design.y_name, *design.z_names) for text in series_cautions(name, series[name])]
+    cautions += filter(None, (code_caution(name, values) for name, values in series.items()))
     warnings = (*cautions, *tie_cautions(design.y_name, design.y))
     return Problem(design, sample, rows, info, warnings, hash_frame(table), {}, None)
 

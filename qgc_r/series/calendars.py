@@ -7,8 +7,13 @@ import numpy as np
 import pandas as pd
 
 from qgc_r.errors import InputError
+from qgc_r.reading.options import option
 from qgc_r.reading.timeline import PERIOD_CODES, frequency, is_dated, labels, place
 
+_ZONE_HINT = (
+    "Look at their dates with `qgc show`. If one series is off by a day or by hours, as between time zones, "
+    f"name its zone with {option('timezone', 'ZONE')}."
+)
 _LONG_CARRY = 15
 _MANY_DROPPED = 0.2
 _BOUND = re.compile(r"\d{4}(Q[1-4]|-\d{2}(-\d{2}([T ]\d{2}:\d{2}(:\d{2}(\.\d+)?)?([-+]\d{2}:\d{2})?)?)?)?")
@@ -86,10 +91,9 @@ def _common_frequency(window: pd.DataFrame, calendar: str) -> str | None:
 
 
 def _no_common_dates(window: pd.DataFrame, kind: str | None) -> InputError:
+    hint = "Choose series that overlap." if window.index.is_normalized else _ZONE_HINT
     spans = "; ".join(f"{name!r} runs {_span(column)}" for name, column in window.items())
-    return InputError(
-        f"The series have no dates in common: {spans}. {_periods_hint(kind) or 'Choose series that overlap.'}"
-    )
+    return InputError(f"The series have no dates in common: {spans}. {_periods_hint(kind) or hint}")
 
 
 def _periods_hint(kind: str | None) -> str:
@@ -126,7 +130,7 @@ def _on_shared_dates(window: pd.DataFrame, kind: str | None) -> Aligned:
     if share > _MANY_DROPPED:
         aligned.warnings.append(
             f"{share:.0%} of the dates were dropped because the series do not share them. "
-            + (_periods_hint(kind) or "Check their dates, or use the weekdays calendar.")
+            + (_periods_hint(kind) or _ZONE_HINT)
         )
     return aligned
 

@@ -4,7 +4,6 @@ import numpy as np
 
 from qgc_r.core.arrays import Floats
 
-_MISSING_CODES = (-99.99, -999.0, -999.99, -9999.0, -99999.0)
 # Size starts to slip at about a fifth; see docs/inference.md.
 _HEAVY_TIES = 0.15
 
@@ -19,8 +18,6 @@ def series_cautions(name: str, values: Floats) -> list[str]:
                 f"{name!r} looks like a level, not a return (autocorrelation {persistence:.3f}). The test needs "
                 "stationary series: use the transform log-returns or diff."
             )
-    if values.min() in _MISSING_CODES and values.min() < 5 * values[values > values.min()].min(initial=0.0):
-        cautions.append(f"{name!r} holds {values.min():g}, which often stands for a missing value. If so, write NA.")
     return cautions
 
 

@@ -4,13 +4,15 @@ It imports nothing heavy, so that `qgc --help` is instant.
 """
 
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from typing import Any
 
 from qgc_r.core.capacity import MOST_REGRESSORS, MOST_ROWS, whole_number
+from qgc_r.core.names import label_of
 from qgc_r.core.options import clean_fields, declare
 from qgc_r.errors import InputError, require_choice
+from qgc_r.reading.options import checked_zone
 
 CALENDARS = ("shared", "weekdays", "periods")
 TRANSFORMS = ("none", "diff", "log-returns")
@@ -32,13 +34,29 @@ def name_list(_: str, names: Any) -> tuple[str, ...]:
     if is_array or hasattr(names, "iloc"):
         raise InputError("Series are named by their columns here. For arrays, use QuantileGranger.from_arrays.")
     is_several = isinstance(names, Iterable) and not isinstance(names, str)
-    return tuple(str(name).strip() for name in (names if is_several else [names]))
+    return tuple(label_of(name).strip() for name in (names if is_several else [names]))
+
+
+def with_tuples_as_names(options: dict[str, Any], data: Any) -> dict[str, Any]:
+    """A tuple lists several names, unless it is one column's label in a frame with several levels."""
+    labels = data if isinstance(data, Mapping) else data.columns if hasattr(data, "iloc") and data.ndim > 1 else ()
+    levelled = [label for label in labels if isinstance(label, tuple)]
+    return {
+        name: label_of(value) if isinstance(value, tuple) and value in levelled else value
+        for name, value in options.items()
+    }
 
 
 def _one_name(role: str, names: Any) -> str:
     if len(listed := name_list(role, names)) != 1:
         raise InputError("Name exactly one effect. To test several, use scan.")
     return listed[0]
+
+
+def _zones(name: str, zones: Any) -> str | dict[str, Any] | None:
+    if isinstance(zones, Mapping):
+        return {label_of(series): checked_zone(name, zone) for series, zone in zones.items()}
+    return checked_zone(name, zones)
 
 
 def _bound(_: str, bound: Any) -> str | None:
@@ -75,6 +93,12 @@ def _control_lags(name: str, lags: Any) -> tuple[int, ...] | None:
 class Preparation:
     """What turns columns into series, in the order in which it applies."""
 
+    timezone: str | dict[str, str] | None = declare(
+        None,
+        "The zone whose dates a frame's time stamps stand for; a dict gives it by series.",
+        accepts="str | Mapping[str, str] | None",
+        clean=_zones,
+    )
     calendar: str = declare("shared", "The dates to keep.", accepts="str", choices=CALENDARS)
     start: str | None = declare(
         None, "The first date, such as 2008-10-13, 2008-10, 2008Q3 or 2008.", clean=_bound, **_BOUND

@@ -12,6 +12,8 @@ from qgc_r.errors import InputError
 from qgc_r.reading.frames import numeric_column
 from qgc_r.reading.names import Origin, resolve
 from qgc_r.reading.timeline import is_dated, place
+from qgc_r.reading.values.missing_codes import code_caution
+from qgc_r.reading.zones import SUNDAY_MARKETS, shifted_week, shifted_week_warning
 from qgc_r.results.parts.sample_info import SeriesSummary
 from qgc_r.series.calendars import align
 from qgc_r.series.options import Preparation
@@ -49,10 +51,14 @@ def prepare_series(
     volatility: str | None = None,
     untransformed: Collection[str] = (),
 ) -> Prepared:
-    aligned, transform = align(select(frame, names), options.calendar, options.start, options.end), options.transform
+    selected = select(frame, names)
+    aligned, transform = align(selected, options.calendar, options.start, options.end), options.transform
     require_finite(aligned.frame)
+    origin = Origin.of(frame)
+    codes = [text for name, column in aligned.frame.items() if (text := code_caution(name, column.to_numpy()))]
+    aligned.warnings = [*origin.warnings, *_shifted_weeks(selected, origin), *aligned.warnings, *codes]
     changed = [name for name in names if name not in untransformed]
-    ready, notes = aligned.frame.copy(), [*Origin.of(frame).notes, *aligned.notes]
+    ready, notes = aligned.frame.copy(), [*origin.notes, *aligned.notes]
     if transform != "none":
         ready[changed] = (_logs(ready[changed]) if transform == "log-returns" else ready[changed]).diff()
         ready = ready.iloc[1:]
@@ -79,6 +85,18 @@ def prepare_series(
     )
     # Logarithms differ in their last bit between machines, so the hash is taken before them.
     return Prepared(ready, series, hash_frame(aligned.frame), tuple(notes), tuple(aligned.warnings))
+
+
+def _shifted_weeks(series: pd.DataFrame, origin: Origin) -> list[str]:
+    """In series that the user has joined, one may be off by a day although the rows as a whole look right."""
+    if (
+        not is_dated(series.index)
+        or SUNDAY_MARKETS & set(origin.zones)
+        or any("time zone" in text for text in origin.warnings)
+    ):
+        return []
+    spans = {name: shifted_week(column.dropna().index) for name, column in series.items()}
+    return [shifted_week_warning(f"The dates of {name!r}", span) for name, span in spans.items() if span]
 
 
 def require_finite(frame: pd.DataFrame) -> None:
@@ -123,8 +141,11 @@ def _logs(prices: pd.DataFrame) -> pd.DataFrame:
     for name, column in prices.items():
         if (column <= 0).any():
             row = int((column <= 0).argmax())
+            mend = (
+                code_caution(name, column.to_numpy()) or "Use the transform diff, or none if these are returns already."
+            )
             raise InputError(
                 f"{name!r} is {column.iloc[row]:g} at {place(prices.index, row)}, but log returns need prices above "
-                "zero. Use the transform diff, or none if these are returns already."
+                f"zero. {mend}"
             )
     return np.log(prices)

@@ -20,8 +20,14 @@ def prepare(data: Any, **options: Any) -> pd.DataFrame:
     `QuantileGranger` and `scan` take the same arguments and report what they changed; this is for
     when you want the series themselves.
     """
-    frame = as_frame(data)
-    prepared = prepare_series(frame, list(frame.columns), Preparation(**options))
+    checked = Preparation(**options)
+    frame = as_frame(data, checked.timezone)
+    prepared = prepare_series(frame, list(frame.columns), checked)
     for message in prepared.warnings:
         warnings.warn(message, QgcWarning, stacklevel=3)
-    return Origin(aliases=Origin.of(frame).aliases, notes=list(prepared.notes)).attach(prepared.frame)
+    return Origin(
+        aliases=Origin.of(frame).aliases,
+        notes=list(prepared.notes),
+        warnings=list(prepared.warnings),
+        zones=Origin.of(frame).zones,
+    ).attach(prepared.frame)

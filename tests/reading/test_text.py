@@ -17,16 +17,6 @@ LAYOUTS = Path(__file__).parent / "layouts"
 EXPECTED = pd.read_csv(LAYOUTS / "expected.csv", index_col=0, parse_dates=True)["close"]
 
 
-@pytest.fixture
-def read(tmp_path):
-    def from_content(content, **options):
-        path = tmp_path / "data.csv"
-        path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return qgc.read(path, **options)
-
-    return from_content
-
-
 def table(header="date,close", row="{day:%Y-%m-%d},{value:.2f}", number=lambda text: text):
     rows = (
         row.format(day=day, value=value, text=number(f"{value:,.2f}"), serial=day.toordinal() - 693594)
@@ -218,8 +208,10 @@ def test_a_bad_cell_in_an_undated_file_is_never_skipped(read, row):
 
 
 def test_series_with_dates_of_their_own_are_not_misdated(read):
+    rows = "2020-01-01,1.5,2020-01-02,2.5\n2020-01-02,3.5,2020-01-03,4.5\n"
+    assert read("date,x,date,y\n" + rows)["y"].dropna().index.day.tolist() == [2, 3]
     with warnings.catch_warnings(record=True):
-        frame = read("date,x,date,y\n2020-01-01,1.5,2020-01-02,2.5\n2020-01-02,3.5,2020-01-03,4.5\n")
+        frame = read("date,x,expiry date,y\n" + rows)
     assert list(frame) == ["x"]
     with pytest.raises(qgc.InputError, match="second date column"):
         resolve(frame, "y")

@@ -6,10 +6,8 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
-import pandas as pd
-
 from qgc_r.errors import InputError, QgcError, missing_extra
-from qgc_r.reading.cells import Cells
+from qgc_r.reading.cells import Cells, Typed
 from qgc_r.reading.options import ReadOptions
 
 
@@ -22,10 +20,10 @@ class File:
 
 @dataclass(frozen=True)
 class Format:
-    """`read` gives cells of text, in which the table is still to be found, or a frame whose columns have types."""
+    """`read` gives cells of text in which to find the table, a list of such sheets, or columns with types."""
 
     recognises: Callable[[File], bool]
-    read: Callable[[File, ReadOptions], Cells | pd.DataFrame]
+    read: Callable[[File, ReadOptions], Cells | list[Cells] | Typed]
 
 
 def require_package(module: str, purpose: str, extra: str) -> None:

@@ -1,20 +1,20 @@
 """The one list of file formats. The first that recognises a file reads it."""
 
-import pandas as pd
-
-from qgc_r.reading.cells import Cells
-from qgc_r.reading.formats import parquet, r_objects, stata, text, workbook
+from qgc_r.reading.cells import Cells, Typed
+from qgc_r.reading.formats import other_workbooks, parquet, r_objects, sas_spss, stata, text, xlsx
 from qgc_r.reading.formats.base import File
 from qgc_r.reading.options import ReadOptions
 
 FORMATS = (
     r_objects.R_OBJECTS,
-    workbook.WORKBOOK,
+    other_workbooks.OTHER_WORKBOOKS,
+    xlsx.XLSX,
     parquet.PARQUET,
     stata.STATA,
+    sas_spss.SAS_SPSS,
     text.TEXT,
 )
 
 
-def read_format(file: File, options: ReadOptions) -> Cells | pd.DataFrame:
+def read_format(file: File, options: ReadOptions) -> Cells | list[Cells] | Typed:
     return next(each for each in FORMATS if each.recognises(file)).read(file, options)

@@ -2,14 +2,13 @@
 
 import io
 
-import pandas as pd
-
 from qgc_r.core.capacity import MOST_FILE_CELLS, MOST_ROWS, require_within
+from qgc_r.reading.cells import UNIX, Typed
 from qgc_r.reading.formats.base import File, Format, damage_reported, require_package
 from qgc_r.reading.options import ReadOptions
 
 
-def _read(file: File, _: ReadOptions) -> pd.DataFrame:
+def _read(file: File, _: ReadOptions) -> Typed:
     require_package("pyarrow", "Parquet", "parquet")
     with damage_reported("Parquet"):
         from pyarrow import parquet
@@ -20,7 +19,7 @@ def _read(file: File, _: ReadOptions) -> pd.DataFrame:
         require_within(cells, MOST_FILE_CELLS, "cells", "Keep only the columns that you need.")
         frame = table.read(use_threads=False).to_pandas(use_threads=False)
         frame.attrs.clear()
-        return frame
+        return Typed(frame, epoch=UNIX)
 
 
 PARQUET = Format(lambda file: file.content.startswith(b"PAR1"), _read)

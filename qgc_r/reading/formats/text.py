@@ -12,6 +12,7 @@ from qgc_r.errors import InputError
 from qgc_r.reading.cells import Cells
 from qgc_r.reading.formats.base import File, Format
 from qgc_r.reading.options import ReadOptions, option
+from qgc_r.reading.values.code_pages import WESTERN, decode_legacy
 from qgc_r.reading.values.date_column import looks_like_date, spread_sample
 from qgc_r.reading.values.dates import is_time
 from qgc_r.reading.values.numbers import is_missing, is_number
@@ -23,13 +24,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_OTHER_CODE_PAGES = (
-    *("utf-8", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
-    *("mac_roman", "cp850", "cp932", "gbk", "cp949", "cp950"),
-)
-# Windows-1252, with its five unused bytes kept, so that the bytes of a name can be had back.
-_WESTERN = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 160)}
-_FROM_WESTERN = {ord(character): byte for byte, character in _WESTERN.items()}
 _COMPRESSED = (b"\x1f\x8b", b"BZh", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd")
 _ONE_COLUMN = "\x1f"
 _SEPARATORS = ("\t", ";", "|", ",", _ONE_COLUMN, " ")
@@ -50,44 +44,35 @@ def _read(file: File, options: ReadOptions) -> Cells:
         cells.rows.append(row)
         cells.lines.append(line)
     if guessed:
-        cells.notes.append("It is not UTF-8 and was read as Windows-1252; --encoding names another code page.")
+        shown = "Windows-1252" if guessed == WESTERN else guessed
+        cells.notes.append(f"It is not valid UTF-8 and was read as {shown}; --encoding names another code page.")
     return cells
 
 
 def _refuse_other_content(content: bytes) -> None:
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError("It is an old .xls workbook, or has a password. Save it as .xlsx or CSV, without one.")
     if content.startswith(_COMPRESSED):
         raise InputError("It is compressed. Unpack it first; an R file must end in .rds or .RData.")
     if content.lstrip()[:14].lower().startswith((b"<!doctype html", b"<html")):
         raise InputError("It is a web page, which is what a failed download leaves. Download the data again.")
 
 
-def in_other_code_pages(name: str) -> list[str]:
-    """What a name read as Windows-1252 says in other code pages. Digits are the same in all."""
-    raw, spellings = name.translate(_FROM_WESTERN).encode("latin-1", "ignore"), []
-    for code_page in () if name.isascii() else _OTHER_CODE_PAGES:
-        with contextlib.suppress(UnicodeDecodeError):
-            spellings.append(raw.decode(code_page))
-    return spellings
-
-
-def _decode(content: bytes, encoding: str | None) -> tuple[str, bool]:
+def _decode(content: bytes, encoding: str | None) -> tuple[str, str | None]:
+    """The text, and its code page if that was guessed."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     head = content[:2000]
     if encoding is None and head.count(0) > len(head) // 4:
         encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
     try:
         # A stray byte in a marked file spoils only its own cell.
-        text, guessed = content.decode(marked, "replace") if marked else content.decode(encoding or "utf-8"), False
+        text, guessed = content.decode(marked, "replace") if marked else content.decode(encoding or "utf-8"), None
     except (UnicodeDecodeError, LookupError):
         if encoding is not None:
             raise InputError(
                 f"It is not {encoding} text. Name its encoding with {option('encoding', 'NAME')}."
             ) from None
-        text, guessed = content.decode("latin-1").translate(_WESTERN), True
+        text, guessed = decode_legacy(content)
     if text.count("\0") > len(text) // 200:
-        raise InputError("It is binary or damaged, not text. Save it again as CSV, xlsx, Parquet, dta or rds.")
+        raise InputError("It is binary or damaged, not text. Save it again as CSV, or in another format that is read.")
     return text.replace("\0", "\ufffd"), guessed
 
 

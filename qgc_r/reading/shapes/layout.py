@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from qgc_r.errors import InputError
-from qgc_r.reading.cells import Cells
+from qgc_r.reading.cells import Cells, cell_at
 from qgc_r.reading.options import ReadOptions, option
 from qgc_r.reading.values.date_column import is_date_name, looks_like_date, mostly_dates
 from qgc_r.reading.values.numbers import is_missing, is_number
@@ -13,7 +13,10 @@ _SUMMARY = re.compile(
     r"(grand |sub)?(totals?|sum|summe|gesamt|mean|average|median|min|max|highest|lowest|count)\b.*",
     re.IGNORECASE,
 )
-_SAMPLE_ROWS = 200
+_CODE_LABEL = re.compile(
+    r".*:|(transform\w*|t?codes?|factors?|units?|multiplier|scale|decimals|groups?)( .*)?", re.IGNORECASE
+)
+_SAMPLE_ROWS, _MOST_CODE_ROWS = 200, 5
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Layout:
 
 
 def find_layout(cells: Cells, options: ReadOptions) -> Layout:
+    if cells.names is not None:
+        return Layout([cells.names], list(map(list, zip(*cells.rows, strict=True))), cells.lines, [])
     kept = [index for index, row in enumerate(cells.rows) if any(row) and not _is_comment(row)]
     if not kept:
         raise InputError("It is empty. Download or export it again.")
@@ -32,30 +37,27 @@ def find_layout(cells: Cells, options: ReadOptions) -> Layout:
     rows = [_without_trailing_blanks(cells.rows[index]) for index in kept]
     shape = _Shape(rows, options)
     first, stop = shape.data_span()
+    codes = range(first, shape.after_codes(first, stop))
     top = _header_top(rows, lines, first, shape.width)
-    header = rows[top:first]
+    header, header_stop, first = rows[top:first], first, codes.stop
     body = [index for index in range(first, stop) if rows[index] not in header]
     width = max(len(rows[index]) for index in body)
     if header and cells.separator is not None and width > max(map(len, header)):
-        written_width = max(len(cells.rows[kept[index]]) for index in range(top, first))
+        written_width = max(len(cells.rows[kept[index]]) for index in range(top, header_stop))
         if width > written_width:
             header = _with_row_names(header, [rows[i] for i in body], [lines[i] for i in body], cells, options)
     width = max([width, *map(len, header)])
     notes = [
         f"Skipped {what} ({cells.unit} {lines[start]}{f' to {lines[end - 1]}' if end - start > 1 else ''}): "
         f"{' '.join(rows[start])[:40]!r}."
-        for what, start, end in (("a title", 0, top), ("a footer", stop, len(rows)))
+        for what, start, end in (("a title", 0, top), ("codes", codes.start, codes.stop), ("a footer", stop, len(rows)))
         if end > start
     ]
     if blank := lines[stop - 1] - lines[first] + 1 - len(body):
         notes.append(f"Skipped {blank} {cells.unit}(s) without data inside the table.")
-    columns = [[_cell(rows[index], j) for index in body] for j in range(width)]
-    padded_header = [[_cell(row, j) for j in range(width)] for row in header]
+    columns = [[cell_at(rows[index], j) for index in body] for j in range(width)]
+    padded_header = [[cell_at(row, j) for j in range(width)] for row in header]
     return Layout(padded_header, columns, [lines[index] for index in body], notes)
-
-
-def _cell(row: list[str], j: int) -> str:
-    return row[j] if j < len(row) else ""
 
 
 def _is_comment(row: list[str]) -> bool:
@@ -82,7 +84,7 @@ class _Shape:
                 f"holds data; for an unusual separator, give {option('separator', 'CHARACTER')}."
             )
         self.width = sorted(map(len, sample))[len(sample) // 2]
-        columns = [[_cell(row, j) for row in sample] for j in range(self.width)]
+        columns = [[cell_at(row, j) for row in sample] for j in range(self.width)]
         self.date = next((j for j, column in enumerate(columns) if mostly_dates(column, options)), None)
         self.numeric = [j for j, column in enumerate(columns) if 2 * sum(map(is_number, column)) > len(column)]
         self.numeric = self.numeric or list(range(self.width))
@@ -97,8 +99,24 @@ class _Shape:
             stop -= 1
         return first, stop
 
+    def after_codes(self, first: int, stop: int) -> int:
+        """Rows of codes under the header have a word in place of the date, and small whole numbers."""
+        has_dates = self.date is not None or all(row[0][:1].isdigit() for row in self.rows[stop - 3 : stop])
+        start = first
+        while has_dates and 0 < start < min(first + _MOST_CODE_ROWS, stop - 1):
+            row = self.rows[start]
+            label, values = cell_at(row, self.date or 0), [cell for cell in row[(self.date or 0) + 1 :] if cell]
+            are_small = all(re.fullmatch(r"-?\d\d?", cell) for cell in values)
+            is_word = label[:1].isalpha() and not any(map(str.isdigit, label)) and not is_missing(label)
+            if not is_word or not (
+                _CODE_LABEL.fullmatch(label) or (are_small and len(values) > 1 and self.date is not None)
+            ):
+                break
+            start += 1
+        return start
+
     def _has_date(self, row: list[str]) -> bool:
-        return self.date is not None and looks_like_date(_cell(row, self.date), self.options)
+        return self.date is not None and looks_like_date(cell_at(row, self.date), self.options)
 
     def _is_surely_data(self, row: list[str]) -> bool:
         if self.date is not None:
@@ -106,14 +124,14 @@ class _Shape:
         # pandas writes an unnamed index above numbered columns as ",0,1".
         if row == ["", *map(str, range(len(row) - 1))]:
             return False
-        values = [_cell(row, j) for j in self.numeric]
+        values = [cell_at(row, j) for j in self.numeric]
         return any(map(is_number, values)) and all(is_number(cell) or is_missing(cell) for cell in values)
 
     def _may_be_data(self, row: list[str]) -> bool:
         """Doubtful rows stay in the table, where a bad cell is an error and not a silent loss."""
-        values = [_cell(row, j) for j in self.numeric]
+        values = [cell_at(row, j) for j in self.numeric]
         if self.date is not None:
-            mangled = _cell(row, self.date)[:1].isdigit() and any(map(is_number, values))
+            mangled = cell_at(row, self.date)[:1].isdigit() and any(map(is_number, values))
             return self._has_date(row) or mangled
         if any(_SUMMARY.fullmatch(cell) for cell in row[:2]):
             return False
@@ -124,12 +142,12 @@ class _Shape:
         row = self.rows[index]
         if self._has_date(row) or (self.date is None and all(map(is_missing, row))):
             return True
-        if not any(is_number(_cell(row, j)) for j in self.numeric):
+        if not any(is_number(cell_at(row, j)) for j in self.numeric):
             return False
         has_header = any(len(above) >= self.width and not any(map(is_number, above)) for above in self.rows[:index])
         if self.date is None:
             return has_header
-        return self._may_be_data(row) or (has_header and not is_date_name(_cell(row, self.date)))
+        return self._may_be_data(row) or (has_header and not is_date_name(cell_at(row, self.date)))
 
 
 def _header_top(rows: list[list[str]], lines: list[int], first: int, width: int) -> int:
@@ -153,7 +171,7 @@ def _with_row_names(
     """R writes no name above its row names. Any other row longer than the header has a cell split in two."""
     names = header[-1]
     longest = max(range(len(body)), key=lambda index: len(body[index]))
-    first, second = [row[0] for row in body], [_cell(row, 1) for row in body]
+    first, second = [row[0] for row in body], [cell_at(row, 1) for row in body]
     numbered = all(map(str.isdecimal, first)) and sorted(set(map(int, first))) == list(map(int, first))
     labelled = len(set(first)) == len(first) and not any(map(is_number, first))
     shifted_date = is_date_name(names[0]) and not numbered and not mostly_dates(second, options)

@@ -1,5 +1,6 @@
-"""Finds which columns of a table hold its dates, also when they are written as numbers."""
+"""Finds which columns of a table hold its dates, and says when some seem to but cannot be read."""
 
+import contextlib
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,17 +11,22 @@ import pandas as pd
 from qgc_r.core.arrays import Floats
 from qgc_r.core.names import fold, unknown_name
 from qgc_r.errors import InputError
+from qgc_r.reading.cells import Epoch
 from qgc_r.reading.options import ReadOptions, option
 from qgc_r.reading.values.dates import fits_format, is_date, is_time, parse_dates
+from qgc_r.reading.values.day_counts import counted_from, stated_epoch
+from qgc_r.reading.values.numbered_dates import EARLIEST_YEAR, UNIX_TIMES, are_years, decode, decode_calendar
 from qgc_r.reading.values.numbers import Locator, is_missing, is_number, read_column
 
 _YEAR_NAMES = frozenset({"year", "yr", "yyyy", "jahr", "année", "annee", "año", "ano", "anno"})
 _DATE_NAME = re.compile(
     r"dates|datetime|timestamp|time|day|week|month|quarter|(time )?periode?|data|tag|monat|mois|mes|zeit"
-    r"|yyyymm(dd)?|caldt|datadate|дата|日期|日付|날짜|일자|(.* )?(date|datum|fecha)( .*)?"
+    r"|yyyy ?(mm ?(dd)?|q)|caldt|datadate|sasdate|дата|日期|日付|날짜|일자|(.* )?(date|datum|fecha) ?(\d+| .*)?"
 )
+_DATE_LIKE = re.compile(r"(?=.*\d).*\b(1[6-9]|2[01])\d\d(?!\d).*|\d{1,4}([-/. ])\w{1,9}\2\d{1,4}.*")
+_COMPACT = re.compile(r"(1[89]|20)\d\d(0[1-9]|1[0-2])([0-3]\d)?")
 _SAMPLE_SIZE = 200
-_EARLIEST_YEAR = 1678
+_LONGEST_DATE = 40
 
 
 @dataclass(frozen=True)
@@ -49,80 +55,201 @@ def mostly_dates(cells: Sequence[str], options: ReadOptions) -> bool:
 
 
 def mostly_numbers(cells: Sequence[str]) -> bool:
-    sample = spread_sample([cell for cell in cells if not is_missing(cell)])
+    sample = [cell for cell in spread_sample(cells) if not is_missing(cell)]
+    sample = sample if len(sample) > 20 else list(spread_sample([cell for cell in cells if not is_missing(cell)]))
     return 2 * sum(map(is_number, sample)) > len(sample)
 
 
-def find_dates(
-    names: Sequence[str], columns: Sequence[Sequence[str]], where: Locator, options: ReadOptions
-) -> Dates | None:
-    """None if the table is undated."""
-    if options.undated:
+class DateFinder:
+    def __init__(
+        self,
+        names: Sequence[str],
+        columns: Sequence[Sequence[str]],
+        where: Locator,
+        options: ReadOptions,
+        epoch: Epoch | None = None,
+    ) -> None:
+        self.names, self.columns, self.where, self.options, self.epoch = names, columns, where, options, epoch
+        self.folded = [fold(name) for name in names]
+
+    def find(self) -> Dates | None:
+        """None if the table is undated."""
+        options, candidates = self.options, list(range(len(self.names)))
+        if options.undated or not (candidates or options.date_column):
+            return None
+        if options.date_column is not None:
+            if fold(options.date_column) not in self.folded:
+                raise unknown_name(options.date_column, self.names, "column")
+            candidates = [self.folded.index(fold(options.date_column))]
+        named = [j for j in candidates if self._is_named(j)]
+        if epoch := stated_epoch(options.date_format):
+            j = (named or candidates)[0]
+            return Dates(counted_from(self._complete(self._read(j)), epoch), (j,))
+        # The first date column wins, even a numeric one, unless only a later one has a date's name.
+        for j in sorted(candidates, key=lambda j: (j not in named and j > 0, j)):
+            if mostly_dates(self.columns[j], options):
+                return self._written(j)
+            if j in named and (dates := self._numbered(j)):
+                return dates
+        for j in named:
+            self._refuse_unreadable(j)
+        if options.date_format is not None:
+            parse_dates(self.columns[0], self.where, options)
+        return self._unnamed()
+
+    def loss(self) -> str | None:
+        """For an undated table: the warning that a column seems to hold dates all the same."""
+        if self.options.undated:
+            return self._backwards()
+        for j, name in enumerate(self.names):
+            if self._resembles_dates(j):
+                return (
+                    f"Column {name!r} looks like dates ({self.columns[j][0][:_LONGEST_DATE]!r}, {self.where(0)}), but "
+                    "they cannot be read, so the rows are taken in their order. Check that they run from oldest to "
+                    f"newest, or describe them with {option('date_format', '%d.%m.%Y')}."
+                )
         return None
-    folded = [fold(name) for name in names]
-    candidates = list(range(len(names)))
-    if options.date_column is not None:
-        if fold(options.date_column) not in folded:
-            raise unknown_name(options.date_column, names, "column")
-        candidates = [folded.index(fold(options.date_column))]
-    written = [j for j in candidates if mostly_dates(columns[j], options)]
-    named = [j for j in candidates if is_date_name(names[j]) or options.date_column is not None]
-    # The first date column wins, even a numeric one, unless only a later one has a date's name.
-    for j in sorted({*written, *named}, key=lambda j: (j not in named and j > 0, j)):
-        if j in written:
-            return _written_dates(j, columns, where, options)
-        if dates := _numbered_dates(j, folded, columns, where, options):
+
+    def _is_named(self, j: int) -> bool:
+        """Under a blank heading, digits such as 201801 name themselves."""
+        if j == 0 and not self.names[0]:
+            sample = spread_sample(self.columns[0])
+            if 2 * sum(bool(_COMPACT.fullmatch(cell)) for cell in sample) > max(len(sample), 4):
+                return True
+        return is_date_name(self.names[j]) or self.options.date_column is not None
+
+    def _backwards(self) -> str | None:
+        with contextlib.suppress(InputError):
+            dates = DateFinder(self.names, self.columns, self.where, ReadOptions(), self.epoch).find()
+            if dates and not dates.index.is_monotonic_increasing:
+                return (
+                    f"The rows are taken in their order, as asked, but the dates in {self.names[dates.columns[0]]!r} "
+                    "do not run forward. Leave the date column to be found, and they are sorted."
+                )
+        return None
+
+    def _resembles_dates(self, j: int) -> bool:
+        sample = [cell for cell in spread_sample(self.columns[j]) if not is_missing(cell)]
+        if not mostly_numbers(sample):
+            alike = sum(
+                len(cell) <= _LONGEST_DATE and bool(_DATE_LIKE.fullmatch(cell) or is_date(cell)) for cell in sample
+            )
+            return 2 * alike > len(sample) or (bool(sample) and is_date_name(self.names[j]))
+        with contextlib.suppress(InputError):
+            values = self._read(j)
+            if _is_ordered(values) and values[0] != values[-1]:
+                return self._is_named(j) or decode_calendar(values, self.where) is not None
+        return False
+
+    def _written(self, j: int) -> Dates:
+        days = self.columns[j]
+        if self.options.date_format is None and ":" not in days[0] and (clock := self._clock(j + 1)):
+            joined = [f"{day} {time}" for day, time in zip(days, clock, strict=True)]
+            return Dates(parse_dates(joined, self.where, self.options), (j, j + 1))
+        return Dates(parse_dates(days, self.where, self.options), (j,))
+
+    def _clock(self, j: int) -> Sequence[str] | None:
+        return self.columns[j] if j < len(self.columns) and all(map(is_time, self.columns[j])) else None
+
+    def _read(self, j: int) -> Floats:
+        return next(iter(read_column(self.columns[j], self.names[j], self.where).by_mark.values()))
+
+    def _complete(self, values: Floats) -> Floats:
+        if np.isnan(values).any():
+            raise InputError(f"The date is missing at {self.where(int(np.isnan(values).argmax()))}. Add it.")
+        return values
+
+    def _numbered(self, j: int) -> Dates | None:
+        if not mostly_numbers(self.columns[j]):
+            return None
+        values = self._read(j)
+        present = values[~np.isnan(values)]
+        is_small = (present.max() if self.epoch else present.min()) < EARLIEST_YEAR
+        if is_small or (np.any(present % 1) and not _is_ordered(present) and not decode_calendar(present, self.where)):
+            return None  # A series that happens to have a date's name.
+        if are_years(self._complete(values)) and self.folded[j] in _YEAR_NAMES and (dates := self._in_parts(j, values)):
             return dates
-    for j in named:
-        _refuse_unreadable(names[j], columns[j], where, options)
-    if options.date_format is not None:
-        parse_dates(columns[0], where, options)
-    return _unnamed_dates(names[0], columns[0], where) if names else None
+        decoded = decode(values, self.where, self.epoch, is_quarterly=self.folded[j] in ("yyyyq", "quarter"))
+        if decoded is None:
+            return None
+        index, spelling = decoded
+        index = index.tz_localize("UTC") if spelling == UNIX_TIMES and self.options.timezone else index
+        if clock := self._clock(j + 1):
+            joined = [f"{day} {time}" for day, time in zip(index.strftime("%Y-%m-%d"), clock, strict=True)]
+            return Dates(parse_dates(joined, self.where, self.options), (j, j + 1))
+        return Dates(index, (j,), f"The dates were read as {spelling}.")
 
-
-def _written_dates(j: int, columns: Sequence[Sequence[str]], where: Locator, options: ReadOptions) -> Dates:
-    if j + 1 < len(columns) and options.date_format is None and ":" not in columns[j][0]:
-        clock = columns[j + 1]
-        if all(map(is_time, clock)):
-            joined = [f"{day} {time}" for day, time in zip(columns[j], clock, strict=True)]
-            return Dates(parse_dates(joined, where, options), (j, j + 1))
-    return Dates(parse_dates(columns[j], where, options), (j,))
-
-
-def _numbers(cells: Sequence[str], where: Locator) -> Floats | None:
-    """None unless the cells are numbers. A few that are not are an error."""
-    if not mostly_numbers(cells):
+    def _in_parts(self, j: int, years: Floats) -> Dates | None:
+        for names, form in ((("month", "period"), "{:.0f}-{}"), (("quarter", "qtr"), "{:.0f}Q{}")):
+            for name in set(names) & set(self.folded):
+                used = [j, self.folded.index(name)]
+                parts = self.columns[used[1]]
+                if name == "period" and not all(re.fullmatch(r"[MQ]\d\d?", cell) for cell in parts):
+                    continue
+                cells = [
+                    f"{year:.0f}{cell}" if name == "period" else form.format(year, _digits(cell))
+                    for year, cell in zip(years, parts, strict=True)
+                ]
+                if name == "month" and "day" in self.folded:
+                    used.append(self.folded.index("day"))
+                    cells = [f"{month}-{_digits(day)}" for month, day in zip(cells, self.columns[used[2]], strict=True)]
+                return Dates(parse_dates(cells, self.where, self.options), tuple(used))
         return None
-    return next(iter(read_column(cells, "date", where).by_mark.values()))
+
+    def _refuse_unreadable(self, j: int) -> None:
+        """Rows under a date column that we cannot read might be in any order."""
+        cells, is_chosen = self.columns[j], self.options.date_column is not None
+        if not mostly_numbers(cells):
+            if not any(cells) or any(map(str.isdigit, cells[0])) or is_chosen:
+                parse_dates(cells, self.where, self.options)
+            return
+        values = self._read(j)
+        if np.all(np.diff(values) < 0):
+            raise InputError(
+                f"Column {self.names[j]!r} holds numbers that are not dates, and they run backwards. Sort the rows "
+                "from oldest to newest."
+            )
+        if values.min() >= EARLIEST_YEAR and values.max() > 50 * values.min() and not np.any(values % 1):
+            row = int(np.argmax((values > 50 * values.min()) != (values[0] > 50 * values.min())))
+            raise InputError(
+                f"Column {self.names[j]!r} mixes kinds of date: {cells[0]!r} ({self.where(0)}) and {cells[row]!r} "
+                f"({self.where(row)}). Save each frequency as a table of its own."
+            )
+        if is_chosen:
+            raise InputError(
+                f"Column {self.names[j]!r} holds numbers such as {cells[0]!r} ({self.where(0)}), which are not dates. "
+                "Name another date column, or leave the option out."
+            )
+
+    def _unnamed(self) -> Dates | None:
+        """A first column under any name that runs one way, in steps that only dates take."""
+        cells = self.columns[0]
+        if len(cells) < (10 if self.names[0] else 3) or not all(
+            re.fullmatch(r"[0-9]+(\.[0-9]+(e[-+]?\d+)?)?", cell) for cell in cells
+        ):
+            return None
+        values = np.array(cells, dtype=float)
+        steps = np.diff(values) * np.sign(values[-1] - values[0])
+        if not np.all(steps > 0) or (self.names[0] and np.any(values % 1)):
+            return None
+        try:
+            decoded = decode_calendar(values, self.where)
+            is_calendar = steps.max() > 1 and np.median(steps) in (1, 7, 30, 30.5, 31, 91, 91.5, 92)
+            if decoded is None and is_calendar and len(cells) >= 10 and 20_000 <= values.min() < 80_000:
+                decoded = decode(values, self.where, self.epoch)
+        except InputError:
+            return None
+        if decoded is None or (decoded[1] == "years" and steps.max() > 1):
+            return None
+        return Dates(
+            decoded[0],
+            (0,),
+            f"{f'Column {self.names[0]!r}' if self.names[0] else 'The first column'} was read as dates ({decoded[1]}).",
+        )
 
 
-def _numbered_dates(
-    j: int, folded: list[str], columns: Sequence[Sequence[str]], where: Locator, options: ReadOptions
-) -> Dates | None:
-    values = _numbers(columns[j], where)
-    if values is None:
-        return None
-    present = values[~np.isnan(values)]
-    is_ordered = np.all(np.diff(present) >= 0) or np.all(np.diff(present) <= 0)
-    if present.min() < _EARLIEST_YEAR or (np.any(present % 1) and not is_ordered):
-        return None  # A series that happens to have a date's name.
-    if len(present) < len(values):
-        raise InputError(f"The date is missing at {where(int(np.isnan(values).argmax()))}. Add it, or delete the row.")
-    if _are_years(values) and folded[j] in _YEAR_NAMES:
-        for name, form in (("month", "{:.0f}-{}"), ("quarter", "{:.0f}Q{}")):
-            if name in folded:
-                used = [j, folded.index(name)]
-                cells = [form.format(year, _digits(cell)) for year, cell in zip(values, columns[used[1]], strict=True)]
-                if name == "month" and "day" in folded:
-                    used.append(folded.index("day"))
-                    cells = [f"{month}-{_digits(day)}" for month, day in zip(cells, columns[used[2]], strict=True)]
-                return Dates(parse_dates(cells, where, options), tuple(used))
-    decoded = _decode(values, where)
-    if decoded is None:
-        return None
-    if decoded[1] == "yyyymmdd" and j + 1 < len(columns) and all(map(is_time, columns[j + 1])):
-        return _written_dates(j, columns, where, options)
-    return Dates(decoded[0], (j,), f"The dates were read as {decoded[1]}.")
+def _is_ordered(values: Floats) -> bool:
+    return bool(np.all(np.diff(values) >= 0) or np.all(np.diff(values) <= 0))
 
 
 def _digits(cell: str) -> str:
@@ -131,65 +258,3 @@ def _digits(cell: str) -> str:
         return f"{float(cell):g}"
     except ValueError:
         return cell.lstrip("Qq")
-
-
-def _are_years(values: Floats) -> bool:
-    return bool(np.all(values % 1 == 0) and values.min() >= _EARLIEST_YEAR and values.max() <= 2200)
-
-
-def _decode(values: Floats, where: Locator) -> tuple[pd.DatetimeIndex, str] | None:
-    low, high, whole = values.min(), values.max(), bool(np.all(values % 1 == 0))
-
-    def written(texts: list[str]) -> pd.DatetimeIndex:
-        return parse_dates(texts, where, ReadOptions())
-
-    if _are_years(values):
-        return written([f"{year:.0f}-01-01" for year in values]), "years"
-    if whole and low >= 1678_01_01 and high <= 2200_12_31:
-        return written([f"{v // 10000:.0f}-{v // 100 % 100:02.0f}-{v % 100:02.0f}" for v in values]), "yyyymmdd"
-    if whole and low >= 1678_01 and high <= 2200_12:
-        return written([f"{value // 100:.0f}-{value % 100:02.0f}" for value in values]), "yyyymm"
-    if low >= _EARLIEST_YEAR and high <= 2200:
-        months = np.round(values * 12)
-        if np.abs(values * 12 - months).max() < 0.07:
-            return written([f"{month // 12:.0f}-{month % 12 + 1:.0f}" for month in months]), "fractions of years"
-    if low >= 3_000 and high <= 80_000:
-        moments = pd.to_datetime(values, unit="D", origin="1899-12-30")
-        return pd.DatetimeIndex(moments).round("s"), "Excel serial numbers"
-    for unit, size in (("s", 1e0), ("ms", 1e3)):
-        if low >= 3e8 * size and high <= 4e9 * size:
-            return pd.DatetimeIndex(pd.to_datetime(values, unit=unit)), "Unix times"
-    return None
-
-
-def _refuse_unreadable(name: str, cells: Sequence[str], where: Locator, options: ReadOptions) -> None:
-    """Rows under a date column that we cannot read might be in any order."""
-    values = _numbers(cells, where)
-    if values is None:
-        if not any(cells) or any(map(str.isdigit, cells[0])) or options.date_column is not None:
-            parse_dates(cells, where, options)
-    elif np.all(np.diff(values) < 0) or (options.date_column is not None and np.any(np.diff(values) <= 0)):
-        raise InputError(
-            f"Column {name!r} holds numbers that are neither dates nor increasing. Sort the rows from oldest "
-            f"to newest, or take them as they are with {option('date_column', 'none')}."
-        )
-
-
-def _unnamed_dates(name: str, cells: Sequence[str], where: Locator) -> Dates | None:
-    """A first column under any name that runs one way, in steps that only dates take."""
-    if len(cells) < 10 or not all(cell.isascii() and cell.isdigit() for cell in cells):
-        return None
-    values = np.array(cells, dtype=float)
-    steps = np.diff(values) * np.sign(values[-1] - values[0])
-    if not np.all(steps > 0):
-        return None
-    try:
-        decoded = _decode(values, where)
-    except InputError:
-        return None
-    if decoded is None or decoded[1] == "Unix times" or (decoded[1] == "years" and steps.max() > 1):
-        return None
-    is_calendar = steps.max() > 1 and np.median(steps) in (1, 7, 30, 30.5, 31, 91, 91.5, 92)
-    if decoded[1] == "Excel serial numbers" and not (values.min() >= 20_000 and is_calendar):
-        return None
-    return Dates(decoded[0], (0,), f"Column {name!r} was read as dates ({decoded[1]}); --date-column none keeps it.")

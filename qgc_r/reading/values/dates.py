@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from qgc_r.errors import InputError
@@ -50,17 +51,19 @@ _FORMS = tuple(
         r"(?P<a>\d{1,2})(?P<s>[-/.])\s?(?P<b>\d{1,2})(?P=s)\s?(?P<c>\d{4}|\d{2})",
         rf"(?P<d>\d{{1,2}})(?:st|nd|rd|th|\.)?(?: de |[-/ ]?){_NAME}(?: de |,?[-/ ]?)(?P<y>\d{{4}}|\d{{2}})",
         rf"{_NAME}[-/ ](?P<d>\d{{1,2}})(?:st|nd|rd|th)?(?:, ?|[-/ ])(?P<y>\d{{4}}|\d{{2}})",
-        rf"{_YEAR}[-/ ]?{_NAME}(?:[-/ ](?P<d>\d{{1,2}}))?",
+        rf"{_YEAR}(?: - |[-/ ]?){_NAME}(?:[-/ ](?P<d>\d{{1,2}}))?",
         rf"{_NAME},?[-/ ]?(?P<y>\d{{4}}|\d{{2}})",
         rf"{_YEAR}(?:[-/]|[-: ]?m)(?P<m>\d{{1,2}})",
         rf"{_YEAR}:(?P<m>\d{{2}})",
         rf"(?P<m>\d{{1,2}})[-/]{_YEAR}",
-        rf"{_YEAR}[-:/ ]?q0?(?P<q>\d)",
+        rf"{_YEAR}(?: - |[-:/ ]?)q0?(?P<q>\d)",
         rf"q(?P<q>\d)[-/ ]?{_YEAR}",
         rf"(?P<q>\d)q[-/ ]?{_YEAR}",
+        rf"{_YEAR}[- ]?[sh](?P<h>[12])",
         rf"{_YEAR}-?w(?P<w>\d{{1,2}})",
     )
 )
+_DECIMAL = re.compile(r"[-+]?\d*\.?\d*(?:e[-+]?\d+)?")
 _COMPACT = re.compile(r"(?P<y>\d{4})(?P<m>\d{2})(?P<d>\d{2})")
 _ISO_DAY = re.compile(r"\d{4}-\d{2}-\d{2}(?:[T ]\d{2}:\d{2}(?::\d{2})?)?")
 
@@ -72,7 +75,9 @@ class _Parts:
 
 
 def is_date(cell: str) -> bool:
-    return len(cell) <= 60 and _split(cell) is not None
+    if _ISO_DAY.fullmatch(cell):
+        return True
+    return 4 < len(cell) <= 60 and not _DECIMAL.fullmatch(cell) and _split(cell) is not None
 
 
 def is_time(cell: str) -> bool:
@@ -80,8 +85,14 @@ def is_time(cell: str) -> bool:
 
 
 def parse_dates(cells: Sequence[str], where: Locator, options: ReadOptions) -> pd.DatetimeIndex:
+    """Each distinct cell is read once, since stacked series repeat them."""
+    codes, distinct = pd.factorize(np.array(cells, dtype=object))
+    return _parse_distinct(list(distinct), lambda row: where(int(np.argmax(codes == row))), options)[codes]
+
+
+def _parse_distinct(cells: Sequence[str], where: Locator, options: ReadOptions) -> pd.DatetimeIndex:
     if options.date_format is not None:
-        return _with_format(cells, where, options.date_format)
+        return to_index(_with_format(cells, where, options.date_format), where, options.timezone)
     if all(_ISO_DAY.fullmatch(cell) for cell in cells):
         index = pd.DatetimeIndex(pd.to_datetime(list(cells), format="ISO8601", errors="coerce"))
         if not index.hasnans:
@@ -89,24 +100,27 @@ def parse_dates(cells: Sequence[str], where: Locator, options: ReadOptions) -> p
     parts = []
     for row, cell in enumerate(cells):
         if (split := _split(cell)) is None:
-            raise InputError(
-                f"Cannot read {cell[:40]!r} ({where(row)}) as a date. Correct it, or describe the dates with "
-                f"{option('date_format', '%d.%m.%Y')}; --date-column none takes the rows in their order."
+            # Where other cells are dates, no option can mend this one.
+            mend = (
+                "" if any(map(is_date, cells)) else f", or describe the dates with {option('date_format', '%d.%m.%Y')}"
             )
+            raise InputError(f"Cannot read {cell[:40]!r} ({where(row)}) as a date. Correct it{mend}.")
         parts.append(split)
-    return to_index(_settle_order(cells, parts, where, options.date_order), where)
+    return to_index(_settle_order(cells, parts, where, options.date_order), where, options.timezone)
 
 
-def to_index(moments: Sequence[dt.datetime], where: Locator) -> pd.DatetimeIndex:
-    """Daily quotes keep their local date; intraday ones with offsets go to UTC."""
-    has_zone = [moment.tzinfo is not None for moment in moments]
-    if any(has_zone) and len({moment.date() for moment in moments}) == len(moments):
-        moments = [moment.replace(tzinfo=None) for moment in moments]
-    elif any(has_zone):
-        if not all(has_zone):
-            raise InputError(f"The time at {where(has_zone.index(False))} lacks the zone that others have. Add it.")
-        return pd.DatetimeIndex(pd.to_datetime(list(moments), utc=True))
-    return pd.DatetimeIndex(moments)
+def to_index(moments: Sequence[dt.datetime], where: Locator, timezone: str | None) -> pd.DatetimeIndex:
+    """Daily quotes with their market's offset keep their local time; other stamps with offsets go to UTC."""
+    offsets = [moment.utcoffset() for moment in moments]
+    if all(offset is None for offset in offsets):
+        return pd.DatetimeIndex(moments)
+    local = pd.DatetimeIndex([moment.replace(tzinfo=None) for moment in moments])
+    is_daily = local.unique().normalize().is_unique
+    if local.is_normalized or (is_daily and (None in offsets or (any(offsets) and timezone is None))):
+        return local
+    if None in offsets:
+        raise InputError(f"The time at {where(offsets.index(None))} lacks the zone that others have. Add it.")
+    return pd.DatetimeIndex(pd.to_datetime(list(moments), utc=True))
 
 
 def _split(cell: str) -> _Parts | None:
@@ -155,6 +169,8 @@ def _settle_order(cells: Sequence[str], parts: list[_Parts], where: Locator, cho
             )
     if "dmy" in readings and all(day["s"] == "." for day in open_ended):
         return readings["dmy"]  # No country writes month.day.year.
+    if len(monthly := [moments for moments in readings.values() if _is_one_day_of_months(moments)]) == 1:
+        return monthly[0]
     first, *others = readings.values()
     for other in others:
         if differing := [row for row in range(len(first)) if first[row] != other[row]]:
@@ -164,6 +180,12 @@ def _settle_order(cells: Sequence[str], parts: list[_Parts], where: Locator, cho
                 f"{other[row]:%d %B %Y}. Settle it with {option('date_order', ' or '.join(readings))}."
             )
     return first
+
+
+def _is_one_day_of_months(moments: list[dt.datetime]) -> bool:
+    """Over several years. The other reading would be twelve days of each January."""
+    days, months, years = ({getattr(moment, part) for moment in moments} for part in ("day", "month", "year"))
+    return len(days) == 1 and len(months) > 1 and len(years) > 1
 
 
 def _is_ordered(moments: list[dt.datetime]) -> bool:
@@ -180,6 +202,8 @@ def _moment(parts: _Parts, order: str) -> dt.datetime:
         year += 2000 if year < 50 else 1900
     if "w" in day:
         return dt.datetime.fromisocalendar(year, int(day["w"]), 1)
+    if "h" in day:
+        return dt.datetime(year, 6 * int(day["h"]) - 5, 1)
     month = _MONTHS[day["name"]] if "name" in day else 3 * int(day["q"]) - 2 if "q" in day else int(day["m"])
     moment = dt.datetime(year, month, int(day.get("d", 1)))
     return _at_time(moment, parts.time) if parts.time else moment
@@ -210,8 +234,8 @@ def fits_format(cell: str, date_format: str) -> bool:
     return True
 
 
-def _with_format(cells: Sequence[str], where: Locator, date_format: str) -> pd.DatetimeIndex:
+def _with_format(cells: Sequence[str], where: Locator, date_format: str) -> list[dt.datetime]:
     for row, cell in enumerate(cells):
         if not fits_format(cell, date_format):
             raise InputError(f"{cell[:40]!r} ({where(row)}) does not fit the date format {date_format!r}.")
-    return to_index([dt.datetime.strptime(cell, date_format) for cell in cells], where)
+    return [dt.datetime.strptime(cell, date_format) for cell in cells]

@@ -1,5 +1,6 @@
 """Reads numbers as people write them, with one convention for each column."""
 
+import contextlib
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
@@ -12,9 +13,11 @@ from qgc_r.errors import InputError
 from qgc_r.reading.options import option
 
 _MISSING = re.compile(
-    r"|#?n[/.]?[ad]\.?|#n/a n/a|#nv|-?nan|nat|<na>|null|none|nil|missing|\.{1,3}|-{1,3}|[–—?:]|\\n", re.IGNORECASE
+    r"|#?n[/.]?[ad]\.?|#n/a n/a|#nv|-?nan|nat|<na>|null|none|nil|missing|\.{1,3}|-{1,3}|[–—?:…]|\\n", re.IGNORECASE
 )
 _PLAIN = re.compile(r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
+_WHOLE_NUMBERS = re.compile(r"(?!.*\n\n)[0-9](?:[0-9\n]*[0-9])?", re.DOTALL)  # a cell a line
+_PLAIN_CHARACTERS = re.compile(r"[-+.eE0-9]*")
 _DRESSED = re.compile(
     r"(?P<open>\()?(?P<sign>[-+])?\s*(?:(?:US|R|A|C|HK)?[$€£¥₹₩₽])?\s*(?P<late_sign>[-+])?"
     r"(?P<digits>[.,]?[0-9](?:[0-9.,' ]*[0-9.])?)(?P<exponent>[eE][-+]?[0-9]+)?"
@@ -30,6 +33,8 @@ _GROUPED = {
     )
     for mark, other in ((".", ","), (",", "."))
 }
+
+LESS_THAN_ONE = "<1"  # as search trends are written
 
 Locator = Callable[[int], str]
 
@@ -79,8 +84,11 @@ class Readings:
 
 
 def read_column(cells: Sequence[str], name: str, where: Locator, decimal: str | None = None) -> Readings:
-    if decimal != "," and _is_plainly_pointed(cells):
-        return Readings({".": np.array([np.nan if is_missing(cell) else float(cell) for cell in cells])}, cells)
+    if _WHOLE_NUMBERS.fullmatch("\n".join(cells)):
+        whole = np.array(cells, dtype=float)
+        return Readings(dict.fromkeys([decimal] if decimal else ".,", whole), cells)
+    if decimal != "," and (pointed := _plainly_pointed(cells)) is not None:
+        return Readings({".": pointed}, cells)
     values = np.full((2, len(cells)), np.nan)
     misfit: dict[str, int] = {}
     for row, cell in enumerate(cells):
@@ -90,7 +98,7 @@ def read_column(cells: Sequence[str], name: str, where: Locator, decimal: str | 
         if readings == (None, None):
             raise InputError(
                 f"Column {name!r} has {cell[:40]!r} ({where(row)}), which is not a number. "
-                "Correct it, or write NA if the value is missing."
+                f"Correct it or, if it stands for a missing value, give {option('missing', 'CODE')}."
             )
         for index, (mark, value) in enumerate(zip(".,", readings, strict=True)):
             if value is None:
@@ -108,11 +116,16 @@ def read_column(cells: Sequence[str], name: str, where: Locator, decimal: str | 
     return Readings({decimal: fitting[decimal]} if decimal else fitting, cells)
 
 
-def _is_plainly_pointed(cells: Sequence[str]) -> bool:
+def _plainly_pointed(cells: Sequence[str]) -> Floats | None:
     """The common case, which large files need to be quick."""
-    return all(_PLAIN.fullmatch(cell) or is_missing(cell) for cell in cells) and any(
-        not is_missing(cell) and _readings(cell)[1] is None for cell in cells
-    )
+    values = None
+    if _PLAIN_CHARACTERS.fullmatch("".join(cells)):
+        with contextlib.suppress(ValueError):
+            values = np.array([float(cell) if cell else np.nan for cell in cells])
+    if values is None and all(_PLAIN.fullmatch(cell) or is_missing(cell) for cell in cells):
+        values = np.array([np.nan if is_missing(cell) else float(cell) for cell in cells])
+    is_proven = values is not None and any(not is_missing(cell) and _readings(cell)[1] is None for cell in cells)
+    return values if is_proven else None
 
 
 def _refuse_mixed_percentages(cells: Sequence[str], values: Floats, name: str, where: Locator) -> None:
@@ -133,6 +146,8 @@ def _readings(cell: str) -> tuple[float | None, float | None]:
             unicodedata.normalize("NFKC", c) if c.isspace() or unicodedata.east_asian_width(c) == "F" else c
             for c in cell
         ).translate(_TYPOGRAPHY)
+    if cell == LESS_THAN_ONE:
+        return 0.5, 0.5
     if _INFINITE.fullmatch(cell):
         infinity = -np.inf if cell[0] == "-" else np.inf
         return infinity, infinity

@@ -1,0 +1,100 @@
+"""`qgc show`: what was understood of some files."""
+
+import argparse
+import contextlib
+import sys
+
+import pandas as pd
+
+from qgc_r.cli.values import reading_options
+from qgc_r.errors import InputError
+from qgc_r.reading.files import first_rows, read_files
+from qgc_r.reading.names import Origin, resolve
+from qgc_r.reading.timeline import PERIOD_CODES, frequency, is_dated, labels
+from qgc_r.reading.values.missing_codes import code_caution
+from qgc_r.results.base import PICTURE_SUFFIXES, require_suffix
+from qgc_r.results.render.document import Document, Table
+from qgc_r.results.render.plain import as_text, printable
+from qgc_r.storage.files import write_whole
+
+_MOST_SERIES, _MOST_COLUMNS, _MOST_NAMES, _END_ROWS = 200, 8, 3, 3
+
+
+def show(arguments: argparse.Namespace) -> int:
+    suffix = require_suffix(arguments.plot, PICTURE_SUFFIXES) if hasattr(arguments, "plot") else None
+    options = reading_options(arguments)
+    try:
+        frame = read_files(arguments.files, options, hint=False)
+    except InputError:
+        for name, rows in first_rows(arguments.files, options).items():
+            print(f"{name} begins:", *(printable(" | ".join(row))[:150] for row in rows), "", sep="\n  ")
+        sys.stdout.flush()
+        raise
+    print(as_text(_overview(frame, ", ".join(arguments.files))))
+    if suffix:
+        from qgc_r.results.plots.series import render_series
+
+        write_whole(arguments.plot, render_series(frame, suffix[1:]))
+    return 0
+
+
+def _overview(frame: pd.DataFrame, title: str) -> Document:
+    origin, shown = Origin.of(frame), frame.columns[:_MOST_SERIES]
+    facts = [
+        ("Series", f"{frame.shape[1]:,}"),
+        ("Rows", f"{len(frame):,}" + ", without dates" * (not is_dated(frame.index))),
+    ]
+    rows = [(label, ", ".join(_other_names(frame, label)), *_span(frame[label])) for label in shown]
+    columns = ("Series", "Also named", "Frequency", "First", "Last", "Values", "Gaps", "Longest step")
+    more = f"And {frame.shape[1] - len(shown):,} more." * (frame.shape[1] > len(shown))
+    series = Table(
+        "",
+        columns,
+        rows,
+        frozenset(range(5)),
+        f"Gaps are the weekdays or periods without a value, from the first to the last. {more}",
+    )
+    notes = [*origin.notes, *(f"Left out: {reason}" for reason in origin.unreadable.values())]
+    cautions = filter(None, (code_caution(label, frame[label].to_numpy()) for label in shown))
+    return Document(title, facts, [series, _ends(frame)], (), notes, [*origin.warnings, *cautions])
+
+
+def _other_names(frame: pd.DataFrame, label: str) -> list[str]:
+    names = []
+    for name in Origin.of(frame).aliases.get(label, [])[: 4 * _MOST_NAMES]:
+        with contextlib.suppress(InputError):
+            names += [name] * (name != label and resolve(frame, name) == label)
+    return sorted(set(names), key=lambda name: (len(name), name))[:_MOST_NAMES]
+
+
+def _span(column: pd.Series) -> tuple[str, ...]:
+    index = column.dropna().index
+    if index.empty:
+        return ("–", "–", "–", "0", "–", "–")
+    is_timed = is_dated(index) and len(index) > 1
+    step = (index[1:] - index[:-1]).max() if is_timed else None
+    longest = "–" if step is None else f"{step.days:,} days" if step.days else str(step.to_pytimedelta())
+    gaps = _gaps(index) if is_timed else column.loc[index[0] : index[-1]].isna().sum()
+    return ((is_timed and frequency(index)) or "–", *labels(index, [0, -1]), f"{len(index):,}", f"{gaps:,}", longest)
+
+
+def _gaps(index: pd.DatetimeIndex) -> int:
+    kind = frequency(index)
+    if kind == "daily":
+        return len(pd.bdate_range(index[0], index[-1]).difference(index))
+    if kind not in PERIOD_CODES:
+        return 0
+    periods = index.tz_localize(None).to_period(PERIOD_CODES[kind]).asi8
+    return int(periods[-1] - periods[0] + 1 - len(set(periods)))
+
+
+def _ends(frame: pd.DataFrame) -> Table:
+    positions = sorted({*range(min(_END_ROWS, len(frame))), *range(max(0, len(frame) - _END_ROWS), len(frame))})
+    part = frame.iloc[positions, :_MOST_COLUMNS]
+    rows = [
+        (date, *("–" if pd.isna(value) else f"{value:.8g}" for value in values))
+        for date, values in zip(labels(frame.index, positions), part.to_numpy(), strict=True)
+    ]
+    if len(positions) < len(frame):
+        rows.insert(_END_ROWS, ("…", *[""] * part.shape[1]))
+    return Table("First and last rows", (str(frame.index.name), *part.columns), rows)

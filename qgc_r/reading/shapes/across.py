@@ -1,0 +1,130 @@
+"""Periods across the columns, and a series in each row."""
+
+import re
+from collections import Counter
+from dataclasses import replace
+from itertools import compress, pairwise
+
+import numpy as np
+
+from qgc_r.errors import InputError
+from qgc_r.reading.cells import Cells, cell_at
+from qgc_r.reading.options import ReadOptions
+from qgc_r.reading.shapes.labels import series_names
+from qgc_r.reading.shapes.where import kept_note, kept_rows
+from qgc_r.reading.values.date_column import is_date_name, looks_like_date, mostly_dates
+from qgc_r.reading.values.dates import is_date
+from qgc_r.reading.values.numbered_dates import decode_calendar
+from qgc_r.reading.values.numbers import is_missing, is_number
+
+_YEAR = re.compile(r"(?:YR|Y|X)?((?:1[89]|20|21)\d\d)(?: \[YR\d{4}\])?")
+_COMPACT = re.compile(r"(?:1[89]|20)\d\d(?:0[1-9]|1[0-2])(?:[0-3]\d)?")
+_ROMAN = {"I": "Q1", "II": "Q2", "III": "Q3", "IV": "Q4"}
+_HEAD_ROWS, _FEWEST_PERIODS = 30, 4
+
+
+def turned(cells: Cells, options: ReadOptions) -> Cells | None:
+    """The same table with its periods down the rows, or None if they run that way already."""
+    found = _period_header(cells.rows, options)
+    if found is None:
+        return None
+    first, periods = found
+    label_names = cells.rows[first - 1]
+    after = [
+        j
+        for j in range(max(periods) + 1, len(label_names))
+        if label_names[j] and not is_number(cell_at(cells.rows[-1], j))
+    ]
+    labelling = [*range(min(periods)), *after]
+    names = [cell_at(label_names, j) or cell_at(cells.rows[max(0, first - 2)], j) for j in labelling]
+    rows = [row for row in cells.rows[first:] if any(is_number(cell_at(row, j)) for j in periods)]
+    if not rows or _runs_down(names[: min(periods)], rows, options):
+        return None
+    notes = [*cells.notes, f"The periods run across the columns of {cells.unit} {cells.lines[first - 1]}."]
+    skipped = sum(map(any, cells.rows)) - len(rows) - 1
+    notes += [f"Skipped {skipped:,} {cells.unit}(s) of titles, notes or series without values."] * bool(skipped)
+    if (kept := kept_rows(names, lambda j: [cell_at(row, labelling[j]) for row in rows], options)) is not None:
+        rows = list(compress(rows, kept))
+        notes.append(kept_note(kept, options))
+    labels = [[cell_at(row, j) for j in labelling] or [""] for row in rows]
+    own = series_names(labels)
+    # Periods before the first value and after the last are only the frame of the table.
+    body = [[period, *(cell_at(row, j) for row in rows)] for j, period in periods.items()]
+    filled = [index for index, row in enumerate(body) if not all(map(is_missing, row[1:]))]
+    shown = slice(filled[0], filled[-1] + 1)
+    aliases = {
+        name: [*filter(None, parts), " ".join(filter(None, parts))] for name, parts in zip(own, labels, strict=True)
+    }
+    lines = [j + 1 for j in periods][shown]
+    return replace(
+        cells, rows=body[shown], lines=lines, unit="column", notes=notes, names=["date", *own], aliases=aliases
+    )
+
+
+def _period_header(rows: list[list[str]], options: ReadOptions) -> tuple[int, dict[int, str]] | None:
+    """The first row of values, and the period of each column."""
+    for index, row in enumerate(rows[:_HEAD_ROWS]):
+        if len(row) < _FEWEST_PERIODS:
+            continue
+        parts = rows[index + 1] if index + 1 < len(rows) else []
+        for below, periods in ((2, _years_above_parts(row, parts)), (1, _periods(row, options))):
+            if len(periods) >= _FEWEST_PERIODS and _is_calendar(list(periods.values())):
+                _refuse_stray_column(row if below == 1 else parts, periods)
+                return index + below, periods
+        if sum(map(is_number, row)) >= _FEWEST_PERIODS - 1:
+            break  # Data has begun.
+    return None
+
+
+def _periods(row: list[str], options: ReadOptions) -> dict[int, str]:
+    periods = _numbered_periods(row)
+    for j, cell in () if periods else enumerate(row):
+        if year := _YEAR.fullmatch(cell):
+            periods[j] = year[1]
+        elif _COMPACT.fullmatch(cell) or looks_like_date(plain := re.sub(r" \[.*\]$", "", cell), options):
+            periods[j] = cell if cell.isdigit() else plain
+    return periods if periods and not any(is_number(cell) for j, cell in enumerate(row) if j not in periods) else {}
+
+
+def _numbered_periods(row: list[str]) -> dict[int, str]:
+    """Such as 2018.01 or 20181, month after month or quarter after quarter."""
+    numbers = {j: float(cell) for j, cell in enumerate(row) if re.fullmatch(r"\d{4}(\d|\.\d\d?(e0)?)", cell)}
+    decoded = decode_calendar(np.array(list(numbers.values())), str) if len(numbers) >= _FEWEST_PERIODS else None
+    if decoded is None or len(set(np.diff(decoded[0].year * 12 + decoded[0].month))) > 1:
+        return {}
+    return dict(zip(numbers, decoded[0].strftime("%Y-%m-%d"), strict=True))
+
+
+def _years_above_parts(years: list[str], parts: list[str]) -> dict[int, str]:
+    """A merged cell's year holds until the next."""
+    periods, year = {}, ""
+    for j, part in enumerate(parts):
+        year = found[1] if (found := _YEAR.fullmatch(cell_at(years, j))) else "" if cell_at(years, j) else year
+        if year and not is_number(part) and is_date(period := f"{year} {_ROMAN.get(part, part)}"):
+            periods[j] = period
+    return periods
+
+
+def _is_calendar(periods: list[str]) -> bool:
+    """A row of data may hold numbers like years, or several dates, but not a run of distinct ones."""
+    if not all(map(str.isdigit, periods)):
+        return len(set(periods)) == len(periods) and not any(map(str.isdigit, periods))
+    steps = Counter(int(after) - int(before) for before, after in pairwise(periods))
+    return (min(steps) > 0 or max(steps) < 0) and 2 * steps.most_common(1)[0][1] >= len(periods)
+
+
+def _refuse_stray_column(row: list[str], periods: dict[int, str]) -> None:
+    for j in range(min(periods), max(periods)):
+        if j not in periods and any(map(str.isdigit, cell_at(row, j))):
+            raise InputError(
+                f"The periods run across the columns, but {row[j]!r} (column {j + 1}) is none. Correct it."
+            )
+
+
+def _runs_down(names: list[str], rows: list[list[str]], options: ReadOptions) -> bool:
+    """Columns may be named by dates too, as vintages and futures are."""
+    columns = [[cell_at(row, j) for row in rows] for j in range(len(names))]
+    return any(
+        mostly_dates(column, options) or (is_date_name(name) and len(rows) > 1 and all(map(is_number, column)))
+        for name, column in zip(names, columns, strict=True)
+    )

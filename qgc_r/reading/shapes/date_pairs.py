@@ -1,0 +1,79 @@
+"""Series side by side, each with a date column of its own."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+
+import pandas as pd
+
+from qgc_r.core.names import fold
+from qgc_r.reading.cells import Cells, cell_at
+from qgc_r.reading.join import join_files
+from qgc_r.reading.names import Origin
+from qgc_r.reading.options import ReadOptions
+from qgc_r.reading.values.date_column import is_date_name, looks_like_date
+from qgc_r.reading.values.numbers import is_number
+
+_HEAD_ROWS = 60
+
+
+def column_groups(names: Sequence[str], dated: Sequence[int]) -> list[range]:
+    """The columns that go with each date column; none if one date holds for all.
+
+    Another date, such as an expiry, has a heading of another kind, or no series after it.
+    """
+    last = len(names) - 1
+    if len(dated) > 1 and dated[0] > 0 and dated[-1] == last and last - 1 not in dated:  # Each date follows its series.
+        mirrored = column_groups([*names[::-1], ""], [last - j for j in dated[::-1]])
+        return [range(max(0, last - group[-1]), last - group[0] + 1) for group in mirrored[::-1]]
+    starts = list(dated[:1])
+    for j in dated[1:]:
+        has_series = j - starts[-1] > 1 and j + 1 < len(names) and j + 1 not in dated
+        if has_series and _heading(names, j) in (_heading(names, starts[0]), ""):
+            starts.append(j)
+    edges = [0, *starts[1:], len(names)]
+    return [range(start, stop) for start, stop in pairwise(edges)] if len(starts) > 1 else []
+
+
+def _heading(names: Sequence[str], j: int) -> str:
+    """Without its counter, and without the name of its series."""
+    words = set(re.findall(r"[^\W\d_]+", fold(names[j]))) - {"unnamed"}
+    own = set(re.findall(r"[^\W\d_]+", fold(names[j + 1]))) if j + 1 < len(names) else set()
+    return " ".join(sorted(word for word in words if word not in own or is_date_name(word)))
+
+
+def split_pairs(cells: Cells, options: ReadOptions) -> dict[str, Cells] | None:
+    """Each group as a table of its own, by the title above it. None if one date holds for all."""
+    if options.date_column is not None:
+        return None
+    head = cells.rows[:_HEAD_ROWS]
+    data = [index for index, row in enumerate(head) if any(map(is_number, row))]
+    flags = [[j for j, cell in enumerate(row) if looks_like_date(cell, options)] for row in head]
+    data = [index for index in data if flags[index]] or data
+    header = [row for row in head[: min(data, default=0)] if any(row)]
+    written = {j for j, count in Counter(j for index in data for j in flags[index]).items() if count > 1}
+    dated = sorted(written | {j for row in header[-1:] for j, name in enumerate(row) if is_date_name(name)})
+    if len(dated) < 2:
+        return None
+    width = max(map(len, head))
+    groups = column_groups([cell_at(header[-1], j) if header else "" for j in range(width)], dated)
+    if not groups or all(
+        cell_at(row, j) == cell_at(row, dated[0]) for row in cells.rows[min(data, default=0) :] for j in dated[1:]
+    ):
+        return None
+    parts = {}
+    for number, group in enumerate(groups, 1):
+        titles = [cell for row in header[:-1] for cell in row[group[0] : group[-1] + 1] if cell]
+        title = titles[0] if titles and titles[0] not in parts else str(number)
+        parts[title] = replace(cells, rows=[row[group[0] : group[-1] + 1] for row in cells.rows], notes=[], warnings=[])
+    return parts
+
+
+def join_pairs(frames: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Series keep their column's name, unless only the title above tells them apart."""
+    joined = join_files(frames, keep_names=True)
+    origin = Origin.of(joined)
+    origin.notes = [f"Each of {len(frames)} groups of columns has dates of its own.", *dict.fromkeys(origin.notes)]
+    return origin.attach(joined)

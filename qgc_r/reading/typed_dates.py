@@ -1,0 +1,139 @@
+"""Finds the dates of a table whose columns have types."""
+
+import contextlib
+import datetime as dt
+from typing import Any
+
+import pandas as pd
+
+from qgc_r.core.names import fold
+from qgc_r.errors import InputError
+from qgc_r.reading.cells import Epoch, typed_text
+from qgc_r.reading.names import Origin
+from qgc_r.reading.options import ReadOptions
+from qgc_r.reading.shapes.date_pairs import column_groups
+from qgc_r.reading.values.date_column import DateFinder, Dates, is_date_name, mostly_dates
+from qgc_r.reading.values.dates import is_time, parse_dates, to_index
+from qgc_r.reading.values.numbers import Locator
+
+_HEAD_ROWS = 50
+
+
+def texts(values: Any) -> list[str]:
+    return ["" if value is pd.NA or value is pd.NaT else typed_text(value) for value in values.tolist()]
+
+
+def holds_text(values: pd.Series | pd.Index) -> bool:
+    """Also Arrow's strings, and categories."""
+    return values.dtype.kind in "OUS"
+
+
+def typed_dates(
+    frame: pd.DataFrame, where: Locator, options: ReadOptions, origin: Origin, epoch: Epoch | None = None
+) -> Dates | None:
+    """From the index or from columns. `origin` gains what there is to say about them."""
+    if isinstance(frame.index, pd.MultiIndex):
+        raise InputError("The rows have several index levels. Select one unit, and index it by date alone.")
+    if (
+        not options.undated
+        and not options.date_column
+        and (index := _in_index(frame.index, where, options)) is not None
+    ):
+        return Dates(index, ())
+    names = list(frame.columns)
+    order = sorted(range(len(names)), key=lambda j: not is_date_name(names[j]))
+    if options.date_column is not None:
+        order = [j for j in order if fold(names[j]) == fold(options.date_column)] or order * options.undated
+    for j in () if options.undated else order:
+        if (index := _as_dates(pd.Index(frame.iloc[:, j]), where, options)) is not None:
+            return _with_clock(frame, index, j, where, options)
+    # Numbers are dates only under a date's name; anything else would be a guess.
+    candidates = sorted(
+        j for j in order if options.date_column or is_date_name(names[j]) or holds_text(frame.iloc[:, j])
+    )
+    if options.date_column and not candidates:
+        candidates = list(range(len(names)))
+    finder = DateFinder(
+        [names[j] for j in candidates], [texts(frame.iloc[:, j]) for j in candidates], where, options, epoch
+    )
+    if dates := finder.find():
+        origin.remark(dates.note, None)
+        return Dates(dates.index, tuple(candidates[j] for j in dates.columns))
+    if not options.undated:
+        _refuse_newest_first(frame.index)
+    origin.remark(None, finder.loss() or _loss_elsewhere(frame, where, options))
+    return None
+
+
+def own_date_groups(frame: pd.DataFrame, options: ReadOptions) -> list[range]:
+    """The columns that go with each date column, if there are several."""
+    if options.date_column is not None or isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex):
+        return []
+    head = frame.head(_HEAD_ROWS)
+    dated = [
+        j
+        for j, (name, column) in enumerate(head.items())
+        if is_date_name(name) or (column.dtype.kind in "MOU" and mostly_dates(texts(column.dropna()), options))
+    ]
+    groups = column_groups(list(frame.columns), dated)
+    is_one_calendar = all(frame.iloc[:, j].equals(frame.iloc[:, dated[0]]) for j in dated[1:])
+    return [] if is_one_calendar else groups
+
+
+def _in_index(index: pd.Index, where: Locator, options: ReadOptions) -> pd.DatetimeIndex | None:
+    if (dates := _as_dates(index, where, options)) is not None:
+        return dates
+    cells = texts(index) if holds_text(index) else []
+    return parse_dates(cells, where, options) if mostly_dates(cells, options) else None
+
+
+def _as_dates(values: pd.Index, where: Locator, options: ReadOptions) -> pd.DatetimeIndex | None:
+    if isinstance(values, pd.CategoricalIndex):
+        values = pd.Index(values.astype(object))
+    if isinstance(values, pd.DatetimeIndex):
+        return values
+    present = values.dropna()
+    if values.dtype.kind not in "OM" or not len(present):
+        return None
+    if isinstance(present[0], pd.Period):
+        return pd.PeriodIndex(values).to_timestamp()
+    if not isinstance(present[0], dt.date):
+        return None
+    with contextlib.suppress(ValueError, TypeError):
+        return pd.DatetimeIndex([None if value is pd.NA else value for value in values])
+    if all(isinstance(value, dt.datetime) for value in values):
+        return to_index(list(values), where, options.timezone)
+    return None
+
+
+def _with_clock(frame: pd.DataFrame, days: pd.DatetimeIndex, j: int, where: Locator, options: ReadOptions) -> Dates:
+    """The time of day may stand in the next column."""
+    if j + 1 < frame.shape[1] and frame.dtypes.iloc[j + 1].kind in "OUm" and days.tz is None and days.is_normalized:
+        clock = texts(frame.iloc[:, j + 1])
+        if all(map(is_time, clock)):
+            joined = [f"{day} {time}" for day, time in zip(days.strftime("%Y-%m-%d"), clock, strict=True)]
+            return Dates(parse_dates(joined, where, ReadOptions(timezone=options.timezone)), (j, j + 1))
+    return Dates(days, (j,))
+
+
+def _loss_elsewhere(frame: pd.DataFrame, where: Locator, options: ReadOptions) -> str | None:
+    """In a text index, or in numbers that run one way under any name."""
+    if options.undated:
+        return None
+    columns = [(str(frame.index.name or "the index"), frame.index)] if holds_text(frame.index) else []
+    columns += [
+        (name, column)
+        for name, column in frame.items()
+        if column.dtype.kind in "iuf" and (column.is_monotonic_increasing or column.is_monotonic_decreasing)
+    ]
+    return DateFinder([name for name, _ in columns], [texts(values) for _, values in columns], where, options).loss()
+
+
+def _refuse_newest_first(index: pd.Index) -> None:
+    """Numbers are only labels here, but years that run backwards would reverse the test."""
+    is_backwards = index.dtype.kind in "iuf" and index.is_monotonic_decreasing and index[0] > index[-1]
+    if is_backwards and (index[-1] >= 1000 or is_date_name(str(index.name))):
+        raise InputError(
+            f"The index runs backwards, from {index[0]} to {index[-1]}. If it is time, call sort_index(); "
+            "if the rows are in time order already, call reset_index(drop=True)."
+        )

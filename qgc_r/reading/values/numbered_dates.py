@@ -1,0 +1,79 @@
+"""Dates that are written as numbers."""
+
+import numpy as np
+import pandas as pd
+
+from qgc_r.core.arrays import Floats
+from qgc_r.errors import InputError
+from qgc_r.reading.cells import Epoch
+from qgc_r.reading.values import day_counts
+from qgc_r.reading.values.numbers import Locator
+
+EARLIEST_YEAR, _LATEST_YEAR = 1678, 2200
+UNIX_TIMES = "Unix times"
+
+Decoded = tuple[pd.DatetimeIndex, str]  # the dates, and how they were written
+
+
+def are_years(values: Floats) -> bool:
+    return _are_whole(values) and _are_within(values, 1)
+
+
+def decode(values: Floats, where: Locator, epoch: Epoch | None = None, is_quarterly: bool = False) -> Decoded | None:
+    """`is_quarterly` if the column's name says so."""
+    if decoded := decode_calendar(values, where, is_quarterly):
+        return decoded
+    low, high = values.min(), values.max()
+    if (low >= day_counts.LEAST or (epoch and high >= day_counts.LEAST)) and high <= day_counts.MOST:
+        return day_counts.read_day_counts(values, epoch)
+    for unit, size in (("s", 1e0), ("ms", 1e3)):
+        if low >= 3e8 * size and high <= 4e9 * size:
+            return pd.DatetimeIndex(pd.to_datetime(values, unit=unit)), UNIX_TIMES
+    return None
+
+
+def decode_calendar(values: Floats, where: Locator, is_quarterly: bool = False) -> Decoded | None:
+    """Numbers that spell out their year."""
+    if _are_whole(values):
+        if _are_within(values, 1):
+            return _dates(values, 1, 1, values, where), "years"
+        if _are_within(values, 10_000):
+            return _dates(values // 10_000, values // 100 % 100, values % 100, values, where), "yyyymmdd"
+        if _are_within(values, 100):
+            return _dates(values // 100, values % 100, 1, values, where), "yyyymm"
+        if _are_within(values, 10) and _end_in(values, 10, 4) and (is_quarterly or len(np.unique(values)) > 4):
+            return _dates(values // 10, values % 10 * 3 - 2, 1, values, where), "yyyyq"
+        return None
+    if not _are_within(values, 1):
+        return None
+    for scale, last, months, spelling in ((100, 12, 1, "year.month"), (10, 4, 3, "year.quarter")):
+        digits = np.round(values * scale)
+        if np.abs(values * scale - digits).max() < 0.02 and _end_in(digits, scale, last):
+            return _dates(digits // scale, (digits % scale - 1) * months + 1, 1, values, where), spelling
+    for into_month in (0.0, 0.5):
+        count = np.round(values * 12 - into_month)
+        if np.abs(values * 12 - into_month - count).max() < 0.07:
+            return _dates(count // 12, count % 12 + 1, 1, values, where), "fractions of years"
+    return None
+
+
+def _are_whole(values: Floats) -> bool:
+    return bool(np.all(values % 1 == 0))
+
+
+def _are_within(values: Floats, scale: int) -> bool:
+    return bool(values.min() >= EARLIEST_YEAR * scale and values.max() < (_LATEST_YEAR + 1) * scale)
+
+
+def _end_in(values: Floats, scale: int, last: int) -> bool:
+    return bool(np.all((values % scale >= 1) & (values % scale <= last)))
+
+
+def _dates(year: Floats, month: Floats | int, day: Floats | int, written: Floats, where: Locator) -> pd.DatetimeIndex:
+    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
+    days = months.astype("datetime64[D]") + (np.asarray(day) - 1).astype("timedelta64[D]")
+    invalid = (np.asarray(month) < 1) | (np.asarray(month) > 12) | (days.astype("datetime64[M]") != months)
+    if invalid.any():
+        row = int(invalid.argmax())
+        raise InputError(f"'{written[row]:.0f}' ({where(row)}) is not a valid date. Correct it.")
+    return pd.DatetimeIndex(days.astype("datetime64[us]"))
