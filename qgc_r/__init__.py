@@ -10,7 +10,7 @@ from qgc_r.errors import ComputationError, InputError, QgcError, QgcWarning, Set
 from qgc_r.version import __version__
 
 if TYPE_CHECKING:
-    from qgc_r.examples import load_example
+    from qgc_r.examples.loading import load_example
     from qgc_r.model import QuantileGranger
     from qgc_r.reading.files import read
     from qgc_r.replication import designs
@@ -44,7 +44,7 @@ _HOMES = {
     "QuantileGranger": "model",
     "Result": "results.base",
     "load": "results.loading",
-    "load_example": "examples",
+    "load_example": "examples.loading",
     "prepare": "series.preparing",
     "read": "reading.files",
     "replicate": "replication.command",

@@ -8,7 +8,7 @@ from qgc_r.analysis.lag_choice import choose_order
 from qgc_r.analysis.regime_search import find_regimes
 from qgc_r.analysis.run import Run, seed_or_new
 from qgc_r.analysis.segments import SearchOptions
-from qgc_r.analysis.settings import Settings, checked_level
+from qgc_r.analysis.settings import ASYMPTOTIC, BOOTSTRAP, Settings, checked_level, inference_at
 from qgc_r.analysis.stability import correlation_test, cusum_test
 from qgc_r.core.arrays import Floats
 from qgc_r.core.capacity import whole_number
@@ -52,11 +52,8 @@ class QuantileGranger:
         """Check the data and the options, without starting R."""
         checked = ModelOptions(**with_tuples_as_names(options, data))
         model = LaggedModel(as_frame(data, checked.timezone), checked)
-        if isinstance(checked.lags, str):
-            model.problem(tuple(range(1, (checked.max_lags or 1) + 1)))  # Refuses bad input now.
-            self._source = model
-        else:
-            self._source = model.problem(checked.lags)
+        problem = model.problem(checked.max_lags or 0)  # With a criterion, this only refuses bad input now.
+        self._source = model if checked.criterion else problem
 
     @classmethod
     def from_arrays(cls, *, y: Any, z: Any, w: Any = None, index: Any = None) -> "QuantileGranger":
@@ -72,11 +69,12 @@ class QuantileGranger:
         self,
         quantiles: Quantiles = DEFAULT_QUANTILES,
         *,
-        inference: str = "bootstrap",
+        inference: str = BOOTSTRAP,
         draws: int = 999,
         seed: int | None = None,
         level: float = 0.05,
         wald: bool = False,
+        mean: bool = False,
         block: int | None = None,
         robust_check: bool = True,
         workers: int | None = None,
@@ -94,13 +92,16 @@ class QuantileGranger:
             A tuple (low, high) is a range in steps of 0.01; a list or a number is taken as it is.
         inference
             "bootstrap" (Algorithm 1), "adjusted" (no refits) and "asymptotic" (needs Assumption D) are the
-            paper's. "robust" is ours, and allows for persistence, changing volatility and ties.
+            paper's. "robust" is ours, and allows for persistence, changing volatility and ties. Past
+            a horizon of one period it is the default.
         draws, seed
             The same seed gives the same bits with any workers. Without one, one is drawn and recorded.
         level
             For the decision in the summary.
         wald
             Also run `wald`, with the same draws and seed.
+        mean
+            Also run the ordinary Granger test in the mean, classical and with a Newey–West covariance.
         block
             The rows in a block of the robust test. By default it is chosen from the data.
         robust_check
@@ -110,15 +111,15 @@ class QuantileGranger:
         progress
             Show a progress bar on standard error.
         """
-        settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
+        settings = self._settings(quantiles, inference, draws, level, block, robust_check)
         run = Run(RRunner(workers, executor, progress), seed_or_new(seed))
-        return lm_test(run, self._problem(run, settings.taus), settings, bool(wald))
+        return lm_test(run, self._problem(run, settings.taus), settings, bool(wald), bool(mean))
 
     def wald(
         self,
         quantiles: Quantiles = DEFAULT_QUANTILES,
         *,
-        inference: str = "bootstrap",
+        inference: str = BOOTSTRAP,
         draws: int = 499,
         seed: int | None = None,
         level: float = 0.05,
@@ -134,7 +135,7 @@ class QuantileGranger:
         The other arguments are those of `test`.
         """
         require_choice("inference", inference, ("bootstrap", "robust"))
-        settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
+        settings = self._settings(quantiles, inference, draws, level, block, robust_check)
         run = Run(RRunner(workers, executor, progress), seed_or_new(seed))
         return wald_test(run, self._problem(run, settings.taus), settings)
 
@@ -147,7 +148,7 @@ class QuantileGranger:
         min_length: int | None = None,
         drop_constant: bool | None = None,
         weighting: str = "exp",
-        inference: str = "bootstrap",
+        inference: str = BOOTSTRAP,
         draws: int = 999,
         seed: int | None = None,
         wald: bool = False,
@@ -177,7 +178,7 @@ class QuantileGranger:
         The other arguments are those of `test`.
         """
         require_choice("weighting", weighting, WEIGHTINGS)
-        settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
+        settings = self._settings(quantiles, inference, draws, level, block, robust_check)
         run = Run(RRunner(workers, executor, progress), seed_or_new(seed))
         options = SearchOptions(
             whole_number("max_breaks", max_breaks, 0, 1000),
@@ -192,7 +193,7 @@ class QuantileGranger:
         self,
         quantiles: Quantiles = DEFAULT_QUANTILES,
         *,
-        inference: str = "asymptotic",
+        inference: str = ASYMPTOTIC,
         draws: int = 9999,
         seed: int | None = None,
         level: float = 0.05,
@@ -208,7 +209,7 @@ class QuantileGranger:
         does not take a swing in volatility for a change. The other arguments are those of `test`.
         """
         require_choice("inference", inference, ("asymptotic", "robust"))
-        settings = Settings.checked(quantile_grid(quantiles), inference, draws, level, block, robust_check)
+        settings = self._settings(quantiles, inference, draws, level, block, robust_check)
         run = Run(RRunner(workers, executor, progress), seed_or_new(seed))
         return cusum_test(run, self._problem(run, settings.taus), settings)
 
@@ -219,6 +220,10 @@ class QuantileGranger:
         """
         run, level = Run(RRunner(), seed=0), checked_level(level)
         return correlation_test(run, self._problem(run, quantile_grid(DEFAULT_QUANTILES)), term, level)
+
+    def _settings(self, quantiles: Quantiles, inference: str, *others: Any) -> Settings:
+        horizon = self._source.horizon if isinstance(self._source, Problem) else self._source.options.horizon
+        return Settings.checked(quantile_grid(quantiles), inference_at(horizon, inference), *others)
 
     def _problem(self, run: Run, taus: Floats) -> Problem:
         return self._source if isinstance(self._source, Problem) else choose_order(self._source, taus, run.runner)
@@ -231,4 +236,4 @@ class QuantileGranger:
             return f"<QuantileGranger {self._source.info.direction}, n = {self._source.design.n}>"
         checked = self._source.options
         direction = f"{', '.join(checked.cause)} → {checked.effect}"
-        return f"<QuantileGranger {direction}, lags by {checked.lags}>"
+        return f"<QuantileGranger {direction}, lags by {checked.criterion}>"

@@ -1,19 +1,24 @@
 """`scan`: many pairs, lag orders and quantile ranges in one call."""
 
-import contextlib
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from qgc_r.analysis.check import doubt
 from qgc_r.analysis.run import Run, seed_or_new
 from qgc_r.analysis.scan_cell import Cell, CellOutcome, CellTests
-from qgc_r.analysis.scan_plan import models_by_order, named_series, quantile_ranges, series_pairs
-from qgc_r.analysis.settings import Settings
+from qgc_r.analysis.scan_plan import (
+    horizon_list,
+    models_by_order,
+    named_series,
+    quantile_ranges,
+    scan_hash,
+    series_pairs,
+)
+from qgc_r.analysis.settings import BOOTSTRAP, Settings, inference_at
 from qgc_r.core.capacity import MOST_QUANTILES, MOST_SCAN_CELLS, require_within
 from qgc_r.core.options import defaults, takes
 from qgc_r.errors import ComputationError, InputError, WorkersLost
@@ -23,9 +28,10 @@ from qgc_r.model import QuantileGranger
 from qgc_r.quantreg.runner import RRunner
 from qgc_r.reading.frames import as_frame
 from qgc_r.reading.names import Origin
-from qgc_r.results.scan import ScanResult, ScanRow
+from qgc_r.results.parts.scan_rows import ScanRow
+from qgc_r.results.scan import ScanResult
+from qgc_r.series.catalogue import Catalogue
 from qgc_r.series.options import Lags, ModelOptions, Names, with_tuples_as_names
-from qgc_r.series.prepare import hash_frame, select
 from qgc_r.storage.checkpoint import Checkpoint
 from qgc_r.storage.encoding import from_plain, to_plain
 from qgc_r.storage.files import PathLike
@@ -44,11 +50,13 @@ def scan(
     both_directions: bool = False,
     lags: int | str | Sequence[Lags | str] = 1,
     quantiles: Any = DEFAULT_QUANTILES,
-    inference: str = "bootstrap",
+    horizon: int | Sequence[int] = 1,
+    inference: str = BOOTSTRAP,
     draws: int = 999,
     seed: int | None = None,
     level: float = 0.05,
     wald: bool = False,
+    mean: bool = False,
     block: int | None = None,
     robust_check: bool = True,
     checkpoint: PathLike | None = None,
@@ -69,6 +77,8 @@ def scan(
         One or several lag orders, such as [1, 3, 6, 9]; "bic" and "aic" count as orders.
     quantiles
         One range, or a list of ranges such as [(0.05, 0.95), (0.05, 0.20)].
+    horizon
+        One or several. Past one period, the result also has the evidence and γ̂ by horizon and quantile.
     checkpoint
         A folder in which each finished test is kept. The same call resumes from it.
 
@@ -81,46 +91,67 @@ def scan(
     ranges = quantile_ranges(quantiles)
     taus = np.unique(np.concatenate(ranges))
     require_within(len(taus), MOST_QUANTILES, "quantiles", "Use a coarser grid.")
-    tests = CellTests(ranges, Settings.checked(taus, inference, draws, level, block, robust_check), bool(wald))
-    models = models_by_order(lags, options)
-    orders, shared = list(models), asdict(next(iter(models.values())))
-    model = {name: value for name, value in shared.items() if name not in ("cause", "effect", "lags", "max_lags")}
-    frame = as_frame(data, model["timezone"])
-    causes, effects = named_series(frame, options["cause"], options["effect"], (*model["controls"], *model["exog"]))
-    pairs = series_pairs(frame, causes, effects, both_directions)
-    require_within(len(pairs) * len(orders), MOST_SCAN_CELLS, "tests", "Name fewer causes, effects or lag orders.")
-    cells = [Cell(*pair, order) for pair in pairs for order in orders]
+    horizons = horizon_list(horizon)
+    by_horizon = {
+        each: CellTests(
+            ranges,
+            Settings.checked(taus, inference_at(each, inference), draws, level, block, robust_check),
+            bool(wald),
+            bool(mean),
+            by_quantile=max(horizons) > 1,
+        )
+        for each in horizons
+    }
+    shortest, longest = by_horizon[min(horizons)].settings, by_horizon[max(horizons)].settings
+    models = models_by_order(lags, {**options, "horizon": max(horizons)})
+    shared = asdict(next(iter(models.values())))
+    frame = as_frame(data, shared["timezone"])
+    catalogue = Catalogue(frame, shared["define"])
+    for name in ("transform", "aggregate"):
+        catalogue.by_label(name, shared[name])
+    causes, effects = named_series(
+        catalogue, options["cause"], options["effect"], (*shared["controls"], *shared["exog"])
+    )
+    pairs = series_pairs(catalogue, causes, effects, both_directions)
+    require_within(
+        len(pairs) * len(models) * len(horizons), MOST_SCAN_CELLS, "tests", "Name fewer series, lag orders or horizons."
+    )
+    cells = [Cell(*pair, order, each) for pair in pairs for order in models for each in horizons]
     settings = {
+        **shared,
         "cause": causes,
         "effect": effects,
         "both_directions": bool(both_directions),
-        "lags": orders,
+        "lags": list(models),
         "max_lags": options.get("max_lags") and int(options["max_lags"]),
+        "horizon": horizons if len(horizons) > 1 else horizons[0],
         "quantiles": list(map(grid_label, ranges)),
-        **model,
-        "inference": inference,
-        "draws": tests.settings.draws,
-        "block": tests.settings.inference.block,
-        "wald": tests.wald,
+        "inference": shortest.inference.name if shortest.inference == longest.inference else None,
+        "draws": shortest.draws,
+        "block": shortest.inference.block,
+        "wald": bool(wald),
+        "mean": bool(mean),
     }
     data_hash = scan_hash(frame, settings)
-    identity = {"kind": "scan", "data": data_hash, **settings}
-    kept = Checkpoint(checkpoint, identity, seed_or_new(seed), seed is not None, defaults(ModelOptions))
+    identity, unsaid = {"kind": "scan", "data": data_hash, **settings}, {**defaults(ModelOptions), "mean": False}
+    kept = Checkpoint(checkpoint, identity, seed_or_new(seed), seed is not None, unsaid)
     run = Run(runner, kept.seed)
-    run.check_draws(tests.settings.draws, tests.settings.level)
+    run.check_draws(shortest.draws, shortest.level)
 
     def outcome_of(cell: Cell) -> CellOutcome:
-        name = repr((cell.cause, cell.effect, cell.lags))
+        name, tests = cell.key, by_horizon[cell.horizon]
         stored = None if (piece := kept.get(name)) is None else from_plain(piece, CellOutcome)
         if stored and (tests.keeps_check(stored) or not tests.settings.wants_check):
             return stored if tests.settings.wants_check else stored.without_check()
         cell_run = Run(runner.without_progress(), run.seed, quiet=True)
-        cell_run.notes = run.notes
         try:
-            pair = QuantileGranger(frame, **{**asdict(models[cell.lags]), "cause": cell.cause, "effect": cell.effect})
+            pair = QuantileGranger(
+                frame,
+                **{**asdict(models[cell.lags]), "cause": cell.cause, "effect": cell.effect, "horizon": cell.horizon},
+            )
             problem = pair._problem(cell_run, taus)
             if stored:
-                return tests.checked(cell_run, cell_run.begin(problem, tests.settings), stored.without_check())
+                return tests.checked(cell_run.begin(problem, tests.settings), stored.without_check())
             outcome = tests.run(cell_run, cell, problem)
         except WorkersLost:
             raise
@@ -130,16 +161,7 @@ def scan(
         return outcome
 
     outcomes = _each(outcome_of, cells, runner)
-    return _gather(run, outcomes, tests.settings, settings, data_hash, Origin.of(frame))
-
-
-def scan_hash(frame: pd.DataFrame, settings: Any) -> str:
-    """Of the series that the scan names and that can be read."""
-    columns = []
-    for name in dict.fromkeys(name for role in ("cause", "effect", "controls", "exog") for name in settings[role]):
-        with contextlib.suppress(InputError):
-            columns.append(select(frame, [name]))
-    return hash_frame(pd.concat(columns, axis=1) if columns else frame.iloc[:, :0])
+    return _gather(run, outcomes, shortest, settings, data_hash, Origin.of(frame))
 
 
 def _each(outcome_of: Callable[[Cell], CellOutcome], cells: list[Cell], runner: Runner) -> list[CellOutcome]:
@@ -173,11 +195,14 @@ def _gather(
         run.runner.report(*outcome.environments)
         if doubted := [row for row in outcome.rows if _puts_in_doubt(row, outcome, level)]:
             row, ranges = doubted[0], ", ".join(dict.fromkeys(row.quantiles for row in doubted))
-            finding = f"The rejection for {row.cause} → {row.effect} (lags {row.lags}; quantiles {ranges})"
+            finding = (
+                f"The rejection for {row.cause} → {row.effect} (lags {row.lags}; horizon {row.horizon}; quantiles "
+                f"{ranges})"
+            )
             run.warn(doubt(finding, outcome.suspects))
     if failures := sum(outcome.rows[0].error is not None for outcome in outcomes):
         run.warn(f"{failures} of {len(outcomes)} tests could not be run; the column 'error' says why.")
-    notes = [*origin.notes, *dict.fromkeys(run.notes)]
+    notes = [*origin.notes, *dict.fromkeys(note for outcome in outcomes for note in outcome.notes)]
     if len(done) > level * (tests.draws + 1):
         notes.append(
             f"With {tests.draws:,} draws, Holm's adjustment of {len(done)} tests can never reach the level; "
@@ -190,6 +215,7 @@ def _gather(
         rows=tuple(rows),
         series=tuple(dict.fromkeys(entry for outcome in outcomes for entry in outcome.series)),
         notes=tuple(notes),
+        profiles=tuple(outcome.profile for outcome in outcomes if outcome.profile),
         **run.finish(
             {**settings, "level": level, "robust_check": tests.robust_check}, data_hash=data_hash, source=origin.source
         ),

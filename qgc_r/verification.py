@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from qgc_r.analysis.scan_plan import scan_hash
 from qgc_r.errors import InputError
 from qgc_r.model import QuantileGranger
 from qgc_r.reading.files import read_files
@@ -17,7 +18,7 @@ from qgc_r.reading.frames import as_frame
 from qgc_r.replication.command import replicate
 from qgc_r.results.base import Result
 from qgc_r.results.loading import load
-from qgc_r.scanning import scan, scan_hash
+from qgc_r.scanning import scan
 from qgc_r.storage.files import PathLike
 from qgc_r.storage.result_file import NOT_IN_FORMAT_1, SETTINGS_OF_FORMAT_1, plain_result
 
@@ -33,6 +34,7 @@ _NOT_COMPARED = frozenset(
         "error",
         "tested",
         "given",
+        "predicted",
         "preparation",
         "format_version",
     }
@@ -111,6 +113,8 @@ def _again(saved: Result, data: Any, beside: Path, where: dict[str, Any]) -> Res
     if saved.kind == "scan":
         frame = _frame(saved, data, beside)
         _require_same_data(saved, scan_hash(frame, settings))
+        if settings["inference"] is None:  # It was left to each horizon.
+            del settings["inference"]
         return scan(frame, **{**settings, "quantiles": list(settings["quantiles"])}, seed=record.seed, **where)
     if isinstance(data, QuantileGranger):
         model = data

@@ -56,7 +56,7 @@ def with_value(value, dated=True):
         (returns(), {"lags": 1.5}, "whole number"),
         (returns(), {"lags": [1, 1]}, "each once"),
         (returns(), {"max_lags": 4}, "only where the order is chosen"),
-        (returns(), {"transform": "log"}, "'log-returns'"),
+        (returns(), {"transform": "logs"}, "'log-returns'"),
         (returns(), {"start": "03/04/2020"}, "Write it as 2008-10-13"),
         (returns(), {"start": "2021", "end": "2020"}, "after the end"),
         (returns(), {"start": "2030"}, "runs from 2020-01-01"),

@@ -28,7 +28,8 @@ def test_r_gets_a_data_frame(tmp_path, way):
 
 
 @pytest.mark.parametrize(
-    ("page", "made"), [("docs/tutorial.md", "table.tex"), ("docs/cli.md", "for-r/r/observed_lm.csv")]
+    ("page", "made"),
+    [("docs/tutorial.md", "table.tex"), ("docs/cli.md", "for-r/r/observed_lm.csv"), ("docs/recipes.md", "premium.png")],
 )
 def test_shell_examples(cli, page, made):
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():

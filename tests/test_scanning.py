@@ -51,7 +51,7 @@ def test_a_failing_pair_is_a_row_and_the_rest_go_on():
     assert "Not tested: a → c" in result.summary()
 
 
-@pytest.mark.parametrize("options", [{"cause": "typo"}, {"lags": [1, 0]}, {"transform": "log"}, {"max_lags": 3}])
+@pytest.mark.parametrize("options", [{"cause": "typo"}, {"lags": [1, 0]}, {"transform": "logs"}, {"max_lags": 3}])
 def test_a_bad_setting_stops_the_whole_scan(options):
     with pytest.raises(qgc.InputError):
         qgc.scan(returns(), **FAST, **options)

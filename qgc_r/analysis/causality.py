@@ -3,6 +3,7 @@
 from typing import Any
 
 from qgc_r.analysis.check import doubt, plan_check
+from qgc_r.analysis.mean import mean_tests
 from qgc_r.analysis.run import Run
 from qgc_r.analysis.settings import Settings
 from qgc_r.analysis.wald import require_wald_draws, wald_result
@@ -17,7 +18,7 @@ from qgc_r.results.wald import WaldResult
 from qgc_r.series.problem import Problem
 
 
-def lm_test(run: Run, problem: Problem, settings: Settings, wald: bool) -> LMResult:
+def lm_test(run: Run, problem: Problem, settings: Settings, wald: bool, mean: bool) -> LMResult:
     stretch = run.begin(problem, settings)
     run.check_draws(settings.draws, settings.level)
     if wald:
@@ -31,7 +32,7 @@ def lm_test(run: Run, problem: Problem, settings: Settings, wald: bool) -> LMRes
     else:
         robust = _checked(run, problem, stretch, settings, statistics, min(row.pvalue_grid for row in rows))
     return LMResult(
-        statistics=statistics,
+        statistics={**statistics, **(mean_tests(run, stretch) if mean else {})},
         inference=settings.inference.name,
         draws=settings.draws,
         redrawn=outcome.redrawn,
@@ -39,7 +40,7 @@ def lm_test(run: Run, problem: Problem, settings: Settings, wald: bool) -> LMRes
         quantile_rows=rows,
         wald=comparison,
         robust=robust,
-        **run.finish_model(problem, settings, wald=wald),
+        **run.finish_model(problem, settings, wald=wald, mean=mean),
     )
 
 

@@ -1,5 +1,7 @@
 """Chooses the lag order under the null."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from qgc_r.core.arrays import Floats
@@ -12,10 +14,11 @@ from qgc_r.workers.runner import Runner, Task
 
 def choose_order(model: LaggedModel, taus: Floats, runner: Runner) -> Problem:
     """Orders are compared on the rows that the largest leaves; the test then uses all that it can."""
-    criterion, most = str(model.options.lags), model.options.max_lags or 1
-    orders = [tuple(range(1, order + 1)) for order in range(1, most + 1)]
+    options, criterion = model.options, str(model.options.criterion)
+    # Augmenting lags play no part in the choice: the causes' would enter the null model.
+    orders = [model.structure(order, replace(options, augment=0)) for order in range(1, (options.max_lags or 1) + 1)]
     largest = model.design(orders[-1])
     tasks = [Task(information_criterion, (model.design(lags, largest.n), taus, criterion)) for lags in orders]
     values = runner.run(tasks, "lag order", largest.n * largest.k)
-    best = int(np.argmin(values))
-    return model.problem(orders[best], LagSelection(criterion, best + 1, largest.n, dict(enumerate(values, 1))))
+    best, of = int(np.argmin(values)) + 1, "lags" if isinstance(options.lags, str) else "effect_lags"
+    return model.problem(best, LagSelection(criterion, best, largest.n, dict(enumerate(values, 1)), of))

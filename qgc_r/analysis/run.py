@@ -63,6 +63,11 @@ class Run:
         require_within(n * len(taus), MOST_SCORE_CELLS, "values (rows × quantiles)", "Use a coarser grid.")
         self._check_block(n, settings.inference.block)
         self.warn(*problem.warnings)
+        if problem.horizon > 1 and not settings.inference.is_robust:
+            self.warn(
+                f"At horizon {problem.horizon} the forecast errors overlap, and {settings.inference.name} inference "
+                "then rejects far too often. Leave the inference to its default there, which is robust."
+            )
         if is_exact_fit(problem.sample.y, problem.sample.basis):
             self.warn(
                 f"{problem.info.effect!r} is predicted exactly by {problem.info.tested}. Check that it was not "

@@ -12,6 +12,18 @@ from qgc_r.inference.kinds import inference_named
 from qgc_r.method.grid import grid_label
 
 
+class Default(str):
+    """The kind of inference that a signature shows, as opposed to one that the user asked for."""
+
+
+BOOTSTRAP, ASYMPTOTIC = Default("bootstrap"), Default("asymptotic")
+
+
+def inference_at(horizon: int, asked: str) -> str:
+    """Past one period the forecast errors overlap, which only the robust inference allows for."""
+    return "robust" if isinstance(asked, Default) and horizon > 1 else asked
+
+
 @dataclass(frozen=True)
 class Settings:
     taus: Floats

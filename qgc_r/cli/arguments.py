@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from qgc_r.core.options import declarations, defaults
+from qgc_r.examples import EXAMPLES
 from qgc_r.inference.kinds import INFERENCES
 from qgc_r.reading.options import ReadOptions
 from qgc_r.series.options import ModelOptions, Preparation
@@ -18,6 +19,7 @@ _LAG_SPELLING = "Lags are an order (3), a list (1,5), or one lag alone (5,)."
 _SEVERAL = {"nargs": "+", "action": "extend", "required": False}
 _IN_A_SCAN = {
     **{role: {**_SEVERAL, "help": "default: every series"} for role in ("cause", "effect")},
+    "horizon": {**_SEVERAL, "type": str, "help": "one or several, such as 1,4,12; default: 1"},
     "lags": {**_SEVERAL, "help": "orders, such as 1,3,6,9, or bic or aic; default: 1"},
 }
 _EXAMPLE = """example:
@@ -44,7 +46,7 @@ def build_parser() -> argparse.ArgumentParser:
         )
 
     test = command("test", "test for Granger causality in quantiles (expLM, supLM and LM at each quantile)")
-    _analysis(test, level=0.05).add_argument("--wald", action="store_true", help="add the supWald test")
+    _comparisons(_analysis(test, level=0.05))
     _output(test).add_argument("--by-quantile", action="store_true", help="give the table for each quantile")
 
     regimes = command("regimes", "date the periods with and without causality")
@@ -73,7 +75,7 @@ def build_parser() -> argparse.ArgumentParser:
 
     scan = command("scan", "test many pairs, lag orders and quantile ranges")
     group = _analysis(scan, level=0.05, many=True)
-    group.add_argument("--wald", action="store_true", help="add the supWald test")
+    _comparisons(group)
     group.add_argument("--checkpoint", metavar="DIR", help="keep finished tests here, and resume from them")
     _output(scan).add_argument("--wide", action="store_true", help="as CSV, give one row for each pair and lag order")
 
@@ -95,8 +97,8 @@ def build_parser() -> argparse.ArgumentParser:
     _reading(show)
     show.add_argument("--plot", metavar="FILE", help="draw the series, as a .png, .pdf or .svg file")
 
-    example = command("example", "write example prices as CSV")
-    example.add_argument("name", nargs="?", default="eustocks", choices=("eustocks", "simulated"))
+    example = command("example", "write example data as CSV")
+    example.add_argument("name", nargs="?", default="eustocks", choices=EXAMPLES)
 
     command("doctor", "check that R, quantreg and rpy2 work together")
     return parser
@@ -119,7 +121,8 @@ def _analysis(
     group.add_argument(
         "--inference",
         choices=inferences,
-        help=f"default: {inferences[0]}; robust allows for persistence, changing volatility and ties",
+        help=f"default: {inferences[0]}, and robust past horizon 1; robust allows for persistence, changing "
+        "volatility and ties",
     )
     group.add_argument("--block", type=int, metavar="N", help="rows in a block of the robust test; default: chosen")
     group.add_argument(
@@ -134,6 +137,11 @@ def _analysis(
     _data(parser)
     _workers(parser)
     return group
+
+
+def _comparisons(group: Any) -> None:
+    group.add_argument("--wald", action="store_true", help="add the supWald test, and the coefficients")
+    group.add_argument("--mean", action="store_true", help="add the Granger test in the mean")
 
 
 def _files(parser: argparse.ArgumentParser) -> None:

@@ -10,7 +10,7 @@ from qgc_r.cli.output import Output
 from qgc_r.cli.show import show
 from qgc_r.cli.values import given, model_options, read_data
 from qgc_r.crosscheck.command import crosscheck
-from qgc_r.examples import load_example
+from qgc_r.examples.loading import example_csv
 from qgc_r.model import QuantileGranger
 from qgc_r.quantreg.runner import RRunner
 from qgc_r.replication.command import replicate
@@ -28,6 +28,7 @@ _TEST_OPTIONS = (
     "seed",
     "level",
     "wald",
+    "mean",
     "block",
     "robust_check",
     "max_breaks",
@@ -96,8 +97,7 @@ def _verify(arguments: argparse.Namespace, where: Where) -> int:
 
 
 def _example(arguments: argparse.Namespace, _: Where) -> int:
-    frame = load_example(arguments.name)
-    sys.stdout.write(frame.to_csv(index=frame.index.name == "date", lineterminator="\n"))
+    sys.stdout.write(example_csv(arguments.name))
     return 0
 
 

@@ -57,12 +57,31 @@ def model_options(arguments: argparse.Namespace, frame: pd.DataFrame) -> dict[st
         options[role] = (
             names if isinstance(names, str) else [part for name in names for part in _split_names(name, frame)]
         )
+    for name, texts in given(arguments, "define", "aggregate", "transform").items():
+        options[name] = _by_name(name, texts)
+    if isinstance(texts := options.get("horizon"), list):
+        options["horizon"] = [
+            int(part) if part.strip().isdecimal() else part for text in texts for part in text.split(",") if part
+        ]
     for name, text in given(arguments, "lags", "effect_lags", "control_lags").items():
         if isinstance(text, list):  # A scan's list is of orders.
             options[name] = [_lags(name, part) for entry in text for part in entry.split(",") if part]
         else:
             options[name] = _lags(name, text)
     return options
+
+
+def _by_name(option: str, texts: list[str]) -> str | dict[str, str]:
+    """Each text is NAME=VALUE, or a value for all other series."""
+    values = {}
+    for text in texts:
+        name, equals, value = text.partition("=") if option == "define" else text.rpartition("=")
+        if option == "define" and not equals:
+            raise InputError(
+                f"Cannot read --define {text!r}. Write it as NAME=ARITHMETIC, such as 'premium=market - rf'."
+            )
+        values[name.strip() if equals else OTHERS] = value.strip()
+    return values[OTHERS] if list(values) == [OTHERS] else values
 
 
 def _split_names(text: str, frame: pd.DataFrame) -> list[str]:
@@ -78,10 +97,10 @@ def _split_names(text: str, frame: pd.DataFrame) -> list[str]:
 
 def _lags(name: str, text: str) -> int | str | list[int]:
     text = text.strip().lower()
-    if name == "lags" and text in ("bic", "aic"):
+    if name != "control_lags" and text in ("bic", "aic"):
         return text
     if not re.fullmatch(r"-?\d{1,9}(, ?-?\d{1,9})*,?", text):
-        criteria = ", bic or aic" if name == "lags" else ""
+        criteria = ", bic or aic" if name != "control_lags" else ""
         raise InputError(
             f"Cannot read --{name.replace('_', '-')} {text!r}. Give an order such as 3, a list such as 1,5{criteria}."
         )

@@ -89,9 +89,14 @@ def wald_statistics(sample: Sample, path: Floats, moments: Moments) -> tuple[Flo
     return np.where(is_exact, np.inf, stats), moves.sum(axis=1)
 
 
+def to_original_units(sample: Sample) -> Floats:
+    """The matrix that takes the causes' coefficients from the sample's basis to the user's columns."""
+    return sample.scale * np.linalg.inv(sample.triangle[sample.k :, sample.k :].T)[::-1]
+
+
 def in_original_units(sample: Sample, path: Floats, covariance: Floats) -> tuple[Floats, Floats]:
     """γ̂(τ) and V(τ) for the causes as the user gave them."""
-    to_causes = sample.scale * np.linalg.inv(sample.triangle[sample.k :, sample.k :].T)[::-1]
+    to_causes = to_original_units(sample)
     return (
         np.einsum("ij,tj->ti", to_causes, path[:, sample.k :]),
         np.einsum("ia,tab,jb->tij", to_causes, covariance, to_causes),

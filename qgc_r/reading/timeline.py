@@ -19,6 +19,7 @@ _FREQUENCIES = (
     (270, "half-yearly"),
     (np.inf, "yearly"),
 )
+FREQUENCY_NAMES = [name for _, name in _FREQUENCIES]  # from the highest
 PERIOD_CODES = {"daily": "D", "weekly": "W", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
 
 

@@ -7,17 +7,15 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from qgc_r.method.grid import tau_text
-from qgc_r.results.model_result import ModelResult, fit_notes, stretches
+from qgc_r.results.model_result import FEW_QUANTILES, ModelResult, fit_notes, stretches
 from qgc_r.results.parts.robust import DOUBT_MARK, DOUBT_NOTE
-from qgc_r.results.parts.statistic import TITLES, LMAtQuantile, Statistic
+from qgc_r.results.parts.statistic import IN_THE_MEAN, TITLES, LMAtQuantile, Statistic
 from qgc_r.results.plots.panel import Panel
-from qgc_r.results.render.document import Document, Table, listed, number, percent, probability
+from qgc_r.results.render.document import Document, Table, listed, number, p_is, percent, probability
 from qgc_r.results.wald import WaldResult
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-_FEW_QUANTILES = 9
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -63,12 +61,19 @@ class LMResult(ModelResult):
 
     def _findings(self) -> list[str]:
         verdict = self._rejection() if self.exp_lm.rejects(self.level) else self._no_rejection()
+        if "mean" in self.statistics:
+            classical, robust = (self.statistics[name] for name in IN_THE_MEAN)
+            verdict.append(
+                f"In the mean, the Granger test {'rejects' if robust.rejects(self.level) else 'does not reject'} with "
+                f"a Newey–West covariance ({p_is(robust.pvalue)}; classical, "
+                f"{probability(classical.pvalue)})."
+            )
         return [*verdict, *([self.wald._finding()] if self.wald else [])]
 
     def _rejection(self) -> list[str]:
         level, claim, check = percent(self.level), self._causality(), self._check
-        evidence = f"(expLM, p = {probability(self.exp_lm.pvalue)})"
-        robust = f"(p = {probability(check.exp_lm.pvalue)})" if check else ""
+        evidence = f"(expLM, {p_is(self.exp_lm.pvalue)})"
+        robust = f"({p_is(check.exp_lm.pvalue)})" if check else ""
         if self._is_doubted("exp_lm"):
             return [
                 f"The paper's test rejects at {level} {evidence}, but the robust test does not {robust}. The "
@@ -78,7 +83,7 @@ class LMResult(ModelResult):
         if check:
             findings.append(f"The robust test confirms it {robust}.")
         if not self.sup_lm.rejects(self.level):
-            findings.append(f"supLM decides the other way (p = {probability(self.sup_lm.pvalue)}).")
+            findings.append(f"supLM decides the other way ({p_is(self.sup_lm.pvalue)}).")
         elif self._is_doubted("sup_lm"):
             findings.append("supLM rejects too, but not in its robust form.")
         if where := self._significant(self.quantile_rows):
@@ -91,9 +96,9 @@ class LMResult(ModelResult):
     def _no_rejection(self) -> list[str]:
         """No evidence is claimed only if nothing else in the result rejects."""
         check, claim = self._check, self._causality()
-        opening = f"The null is not rejected at {percent(self.level)} (expLM, p = {probability(self.exp_lm.pvalue)})"
+        opening = f"The null is not rejected at {percent(self.level)} (expLM, {p_is(self.exp_lm.pvalue)})"
         others = {
-            f"{TITLES[name]} (p = {probability(s.pvalue)})": not self._is_doubted(name)
+            f"{TITLES[name]} ({p_is(s.pvalue)})": not self._is_doubted(name)
             for name, s in self.statistics.items()
             if s.rejects(self.level)
         }
@@ -102,7 +107,7 @@ class LMResult(ModelResult):
         if not others and not (check and check.exp_lm.rejects(self.level)):
             return [f"{opening}: there is no evidence that {claim}."]
         if not others and check:
-            others[f"the robust test (p = {probability(check.exp_lm.pvalue)})"] = True
+            others[f"the robust test ({p_is(check.exp_lm.pvalue)})"] = True
         findings = [f"{opening}, but it is by {listed(list(others))}. So the evidence that {claim} is mixed."]
         if check and not any(others.values()):
             findings.append("The robust test does not confirm this, so it may be false.")
@@ -116,7 +121,8 @@ class LMResult(ModelResult):
         null = f"{self._no_causality()}, at any tested quantile or date."
         notes = fit_notes(self.nonunique_fits, self.redrawn)
         tables = [self._statistics_table()]
-        tables += self._detail_tables()[:1] if len(self.quantiles) <= _FEW_QUANTILES else []
+        tables += self._detail_tables()[:1] if len(self.quantiles) <= FEW_QUANTILES else []
+        tables += self.wald._coefficient_tables() if self.wald and len(self.quantiles) <= FEW_QUANTILES else []
         return self._describe("Quantile Granger causality", null, self._findings(), tables, notes)
 
     def _detail_tables(self) -> list[Table]:

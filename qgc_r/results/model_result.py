@@ -11,8 +11,10 @@ from qgc_r.method.grid import tau_text
 from qgc_r.results.base import Result
 from qgc_r.results.parts.robust import DOUBT_MARK, DOUBT_NOTE, RobustTests
 from qgc_r.results.parts.sample_info import LagSelection, SampleInfo, moments_table
-from qgc_r.results.parts.statistic import LEVELS, TITLES, Statistic, statistics_frame
+from qgc_r.results.parts.statistic import IN_THE_MEAN, LEVELS, TITLES, Statistic, statistics_frame
 from qgc_r.results.render.document import Document, Table, number, percent, probability
+
+FEW_QUANTILES = 9  # A summary shows up to this many one by one.
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -35,11 +37,12 @@ class ModelResult(Result):
         """The robust tests, if they stand beside the paper's."""
         return None if self.record.settings.get("inference") == "robust" else self.robust
 
+    def _robust_pvalue(self, name: str) -> float | None:
+        """The tests in the mean have Newey and West's covariance in its place."""
+        return self._check.counterpart(name).pvalue if self._check and name not in IN_THE_MEAN else None
+
     def _is_doubted(self, name: str) -> bool:
-        check = self._check
-        return bool(
-            check and self.statistics[name].rejects(self.level) and not check.counterpart(name).rejects(self.level)
-        )
+        return self.statistics[name].pvalue <= self.level < (self._robust_pvalue(name) or 0.0)
 
     def _statistics_table(self, title: str = "") -> Table:
         rows = [
@@ -48,7 +51,7 @@ class ModelResult(Result):
                 number(s.stat),
                 DOUBT_MARK * self._is_doubted(name) + probability(s.pvalue),
                 *(number(s.critical_values[level]) for level in LEVELS),
-                *([probability(self._check.counterpart(name).pvalue)] if self._check else []),
+                *([probability(self._robust_pvalue(name))] if self._check else []),
             )
             for name, s in self.statistics.items()
         ]
@@ -67,7 +70,7 @@ class ModelResult(Result):
     def to_frame(self) -> pd.DataFrame:
         frame = statistics_frame(self.statistics, **self._labels())
         if self._check:
-            frame["robust_pvalue"] = [self._check.counterpart(name).pvalue for name in self.statistics]
+            frame["robust_pvalue"] = list(map(self._robust_pvalue, self.statistics))
         return frame.assign(block=self.block) if self.robust else frame
 
     def _labels(self) -> dict[str, object]:
@@ -89,7 +92,8 @@ class ModelResult(Result):
     def _inference(self) -> str: ...
 
     def _model_facts(self) -> list[tuple[str, str]]:
-        return [("Tested", self.sample.tested), ("Given", self.sample.given), ("Quantiles", self._grid())]
+        ahead = [("Predicted", self.sample.predicted)] * bool(self.sample.predicted)
+        return [*ahead, ("Tested", self.sample.tested), ("Given", self.sample.given), ("Quantiles", self._grid())]
 
     def _facts(self) -> list[tuple[str, str]]:
         facts = [*self._model_facts(), ("Sample", self.sample.span(self.n)), ("Inference", self._inference())]
@@ -118,6 +122,9 @@ class ModelResult(Result):
         tables: Sequence[Table] = (),
         notes: Sequence[str] = (),
     ) -> Document:
+        name, headline = next(iter(self.statistics.items()))
+        if self.lag_selection and name.endswith(("lm", "wald")) and not headline.rejects(self.level):
+            findings = [*findings, *self.lag_selection.unexamined()]
         return Document(
             f"{title}: {self.sample.direction}",
             [("Null", null), *self._facts()],
@@ -133,7 +140,7 @@ def stretches(taus: Sequence[float], chosen: Sequence[bool]) -> str:
     runs = [
         [tau for tau, _ in run] for flag, run in groupby(zip(taus, chosen, strict=True), lambda pair: pair[1]) if flag
     ]
-    joiner = " to " if len(taus) > 9 else None
+    joiner = " to " if len(taus) > FEW_QUANTILES else None
     return ", ".join(
         f"{tau_text(run[0])}{joiner}{tau_text(run[-1])}" if joiner and len(run) > 1 else ", ".join(map(tau_text, run))
         for run in runs

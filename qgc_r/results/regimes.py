@@ -16,7 +16,7 @@ from qgc_r.results.parts.regime_rows import Break, Regime, RegimeCoefficients, S
 from qgc_r.results.parts.robust import DOUBT_MARK, DOUBT_NOTE
 from qgc_r.results.parts.statistic import TITLES
 from qgc_r.results.plots.panel import Panel
-from qgc_r.results.render.document import Document, Table, listed, number, percent, probability
+from qgc_r.results.render.document import Document, Table, listed, number, p_is, percent, probability
 from qgc_r.results.wald import MOST_PANELS
 
 if TYPE_CHECKING:
@@ -144,7 +144,7 @@ class RegimesResult(ModelResult):
 
     def _verdict(self) -> list[str]:
         level, claim, first = percent(self.level), self._causality(), self.steps[0]
-        robust = f"(p = {probability(first.robust_pvalue)})"
+        robust = f"({p_is(first.robust_pvalue)})"
         if first.decision != "reject":
             others = [
                 TITLES[name] for name, s in self.statistics.items() if name == "sup_wald" and s.rejects(self.level)
@@ -168,14 +168,14 @@ class RegimesResult(ModelResult):
             return [f"At {level}, {claim} at some time in the sample, but the search cannot say when."]
         spans = [f"from {self.sample.place(r.start)} to {self.sample.place(r.end)}" for r in causal]
         doubts = [
-            f"The robust test does not confirm the regime {span} (p = {probability(regime.robust_pvalue)})."
+            f"The robust test does not confirm the regime {span} ({p_is(regime.robust_pvalue)})."
             for regime, span in zip(causal, spans, strict=True)
             if self._is_unconfirmed(regime)
         ]
         return [f"At {level}, {claim} {', and '.join(spans)}.", *doubts]
 
     def _break_finding(self, found: Break) -> str:
-        place, robust = self.sample.place, f"(p = {probability(found.robust_pvalue)})"
+        place, robust = self.sample.place, f"({p_is(found.robust_pvalue)})"
         interval = f" (95% interval: {place(found.earliest)} to {place(found.latest or '')})" if found.earliest else ""
         opening = f"break at {place(found.date)}{interval}"
         if self._is_unconfirmed(found):

@@ -2,15 +2,17 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field, replace
-from typing import TYPE_CHECKING
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from qgc_r.errors import require_choice
+from qgc_r.errors import InputError, require_choice
 from qgc_r.results.base import Result
 from qgc_r.results.parts.robust import DOUBT_MARK, DOUBT_NOTE
 from qgc_r.results.parts.sample_info import SeriesSummary, joining_table, moments_table
+from qgc_r.results.parts.scan_rows import PairedSeries, QuantileProfile, ScanRow
 from qgc_r.results.parts.statistic import TITLES
 from qgc_r.results.plots.panel import Panel
 from qgc_r.results.render.document import Document, Table, percent, probability
@@ -19,39 +21,8 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 PVALUES = {"pvalue": "p-values", "pvalue_holm": "Holm p-values", "pvalue_bh": "Benjamini–Hochberg p-values"}
+_MOST_PROFILES = 3
 _SHOWN = {**PVALUES, "robust_pvalue": "robust p-values"}
-
-
-@dataclass(frozen=True)
-class ScanRow:
-    """One statistic of one test. A test that could not run has its reason in `error`, and no numbers."""
-
-    cause: str
-    effect: str
-    lags: str
-    quantiles: str
-    statistic: str
-    n: int | None = None
-    stat: float | None = None
-    pvalue: float | None = None
-    pvalue_holm: float | None = None
-    pvalue_bh: float | None = None
-    redrawn: int | None = None
-    error: str | None = None
-    # Rows are equal if their tests are, with or without the check. For supWald, the check is expLM's.
-    robust_pvalue: float | None = field(default=None, compare=False)
-    block: int | None = field(default=None, compare=False)
-
-    def is_doubted(self, level: float, values: str = "pvalue") -> bool:
-        return self.robust_pvalue is not None and getattr(self, values) <= level < self.robust_pvalue
-
-
-@dataclass(frozen=True)
-class PairedSeries:
-    """A series after it was joined with another; each pair has its own calendar."""
-
-    partner: str
-    summary: SeriesSummary
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -65,6 +36,7 @@ class ScanResult(Result):
     rows: tuple[ScanRow, ...]
     series: tuple[PairedSeries, ...]
     notes: tuple[str, ...]
+    profiles: tuple[QuantileProfile, ...] = ()
 
     @property
     def table(self) -> pd.DataFrame:
@@ -73,7 +45,37 @@ class ScanResult(Result):
         counts = dict.fromkeys(("n", "redrawn", "block"), "Int64")
         frame = frame.astype({**counts, **dict.fromkeys(("stat", *_SHOWN), float)})
         frame = frame if frame["block"].notna().any() else frame.drop(columns=["robust_pvalue", "block"])
+        frame = frame if self._has_horizons else frame.drop(columns="horizon")
         return frame.astype({"lags": int}) if frame["lags"].str.isdecimal().all() else frame
+
+    @property
+    def by_horizon(self) -> pd.DataFrame:
+        """LM(τ), its p-value across the grid, and γ̂(τ) of the first term, for each horizon."""
+        if not self.profiles:
+            raise InputError("This scan has no horizons. Give some, such as horizon=[1, 4] (--horizon 1,4).")
+        names = {"taus": "tau", "stats": "stat", "pvalues_grid": "pvalue_grid", "estimates": "estimate"}
+        return pd.concat([pd.DataFrame(asdict(each)) for each in self.profiles], ignore_index=True).rename(
+            columns=names
+        )
+
+    @property
+    def _has_horizons(self) -> bool:
+        return any(row.horizon > 1 for row in self.rows)
+
+    def plot_horizons(self, ax: "Axes | None" = None, *, values: str = "evidence", **which: Any) -> "Axes":
+        """The "evidence" or the "estimates" by horizon and quantile. `cause`, `effect` and `lags` pick the test."""
+        from qgc_r.results.plots import horizons
+
+        require_choice("values", values, ("evidence", "estimates"))
+        table = self.by_horizon
+        for name in which:
+            require_choice("A keyword", name, ("cause", "effect", "lags"))
+        for name in ("cause", "effect", "lags"):
+            wanted = str(which.get(name, table[name].iloc[0]))
+            require_choice(name, wanted, _distinct(table[name]))
+            table = table[table[name] == wanted]
+        draw = horizons.plot_evidence if values == "evidence" else horizons.plot_estimates
+        return draw(table, "{} → {}, lags {}".format(*table.iloc[0, :3]), ax)
 
     def to_frame(self) -> pd.DataFrame:
         return self.table
@@ -94,7 +96,10 @@ class ScanResult(Result):
 
     @staticmethod
     def _spread(table: pd.DataFrame, values: str) -> pd.DataFrame:
-        down, across = ["cause", "effect", "lags"], ["quantiles", "statistic"]
+        down, across = (
+            [name for name in ("cause", "effect", "lags", "horizon") if name in table],
+            ["quantiles", "statistic"],
+        )
         rows, columns = (pd.MultiIndex.from_frame(table[keys].drop_duplicates()) for keys in (down, across))
         return table.pivot(index=down, columns=across, values=values).reindex(index=rows, columns=columns)
 
@@ -110,8 +115,20 @@ class ScanResult(Result):
         return plot_pvalues(wide, marks.to_numpy(), f"{TITLES[statistic]} {_SHOWN[values]}", ax)
 
     def _panels(self) -> list[Panel]:
-        lines = len({(row.cause, row.effect, row.lags) for row in self.rows})
-        return [Panel("Heat map of p-values", self.plot, min(60.0, 1.5 + 0.24 * lines))]
+        lines = len({(row.cause, row.effect, row.lags, row.horizon) for row in self.rows})
+        tests = list(dict.fromkeys((each.cause, each.effect, each.lags) for each in self.profiles))[:_MOST_PROFILES]
+        return [
+            Panel("Heat map of p-values", self.plot, min(60.0, 1.5 + 0.24 * lines)),
+            *(
+                Panel(
+                    f"The {values} by horizon",
+                    partial(self.plot_horizons, values=values, cause=cause, effect=effect, lags=lags),
+                    height,
+                )
+                for cause, effect, lags in tests
+                for values, height in (("evidence", 2.4), ("estimates", 3.2))
+            ),
+        ]
 
     def _wide_table(self, values: str) -> Table:
         wide, marks = self.wide(values), self._marks(values).to_numpy()
@@ -120,20 +137,20 @@ class ScanResult(Result):
         above = [label if j % (len(names) // len(ranges)) == 0 else "" for j, (label, _) in enumerate(wide.columns)]
         rows = [
             (
-                cause,
-                effect,
-                str(lags),
+                *map(str, keys),
                 *(mark + probability(value, 3) for mark, value in zip(signs, cells, strict=True)),
             )
-            for (cause, effect, lags), signs, cells in zip(wide.index, marks, wide.to_numpy(), strict=True)
+            for keys, signs, cells in zip(wide.index, marks, wide.to_numpy(), strict=True)
         ]
         note = f"Null: the cause does not help to predict the effect. Inference: {self._inference()}."
         note += f" {DOUBT_NOTE}" * bool((marks == DOUBT_MARK).any())
+        heads = [name.capitalize() for name in wide.index.names]
         title = f"Quantile Granger causality: {_SHOWN[values]}"
-        return Table(title, ("Cause", "Effect", "Lags", *names), rows, frozenset({0, 1}), note, ("", "", "", *above))
+        return Table(title, (*heads, *names), rows, frozenset({0, 1}), note, (*[""] * len(heads), *above))
 
     def _inference(self) -> str:
         name = "robust (qgc_r's extension)" if self.inference == "robust" else self.inference
+        name += " at horizon 1, and qgc_r's robust test past it" * (self.record.settings["inference"] is None)
         return f"{name}, {self.draws:,} draws, seed {self.seed}"
 
     def _document(self) -> Document:

@@ -11,7 +11,7 @@ from qgc_r.results.model_result import ModelResult
 from qgc_r.results.parts.curves import Curve, EvidenceMap
 from qgc_r.results.parts.statistic import Statistic
 from qgc_r.results.plots.panel import Panel
-from qgc_r.results.render.document import Document, listed, percent, probability
+from qgc_r.results.render.document import Document, listed, p_is, percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,8 +65,8 @@ class CusumResult(ModelResult):
         return self._describe("CUSUM test", null, self._findings())
 
     def _findings(self) -> list[str]:
-        evidence, check = f"at {percent(self.level)} (expCUSUM, p = {probability(self.exp_cusum.pvalue)})", self._check
-        robust = f"(p = {probability(check.exp_cusum.pvalue)})" if check else ""
+        evidence, check = f"at {percent(self.level)} (expCUSUM, {p_is(self.exp_cusum.pvalue)})", self._check
+        robust = f"({p_is(check.exp_cusum.pvalue)})" if check else ""
         if self._is_doubted("exp_cusum"):
             return [
                 f"The paper's test rejects stability {evidence}, but the robust test does not {robust}. The "
@@ -75,7 +75,7 @@ class CusumResult(ModelResult):
         if self.exp_cusum.rejects(self.level):
             found = f"The effect is unstable {evidence}. The curve peaks at {self.sample.place(self.peak)}."
             return [found, *[f"The robust test confirms it {robust}."] * bool(check)]
-        others = [f"supCUSUM (p = {probability(self.sup_cusum.pvalue)})"] * self.sup_cusum.rejects(self.level)
+        others = [f"supCUSUM ({p_is(self.sup_cusum.pvalue)})"] * self.sup_cusum.rejects(self.level)
         others += [f"the robust test {robust}"] * bool(check and check.exp_cusum.rejects(self.level))
         if others:
             return [f"Stability is not rejected {evidence}, but it is by {listed(others)}. The evidence is mixed."]
@@ -118,7 +118,7 @@ class CorrelationResult(ModelResult):
 
     def _document(self) -> Document:
         null = f"The correlation of {self.sample.effect} with {self.term} is the same at all dates."
-        evidence = f"at {percent(self.level)} (p = {probability(self.pvalue)})"
+        evidence = f"at {percent(self.level)} ({p_is(self.pvalue)})"
         finding = (
             f"A constant correlation is rejected {evidence}. The curve peaks at {self.sample.place(self.peak)}."
             if self.pvalue <= self.level

@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from qgc_r.method.grid import tau_text
-from qgc_r.results.model_result import ModelResult, fit_notes
+from qgc_r.results.model_result import FEW_QUANTILES, ModelResult, fit_notes
 from qgc_r.results.parts.coefficients import CoefficientProcess
 from qgc_r.results.parts.statistic import Statistic
 from qgc_r.results.plots.panel import Panel
-from qgc_r.results.render.document import Document, Table, number, percent, probability
+from qgc_r.results.render.document import Document, Table, number, p_is, percent, probability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -75,7 +75,7 @@ class WaldResult(ModelResult):
     def _finding(self) -> str:
         verb = "rejects" if self.sup_wald.rejects(self.level) else "does not reject"
         return (
-            f"supWald {verb} at {percent(self.level)} (p = {probability(self.sup_wald.pvalue)}). It assumes one "
+            f"supWald {verb} at {percent(self.level)} ({p_is(self.sup_wald.pvalue)}). It assumes one "
             "coefficient for the whole sample, so it can miss causality that comes and goes."
         )
 
@@ -85,7 +85,10 @@ class WaldResult(ModelResult):
         if self._check and self._is_doubted("sup_wald"):
             robust = probability(self._check.exp_lm.pvalue)
             findings.append(f"The robust test does not reject (expLM, p = {robust}), so the rejection may be false.")
-        return self._describe("supWald test", null, findings, notes=fit_notes(self.nonunique_fits, self.redrawn))
+        tables = [self._statistics_table(), *self._coefficient_tables() * (len(self.quantiles) <= FEW_QUANTILES)]
+        return self._describe(
+            "supWald test", null, findings, tables, notes=fit_notes(self.nonunique_fits, self.redrawn)
+        )
 
     def _detail_tables(self) -> list[Table]:
         rows = [
@@ -98,4 +101,15 @@ class WaldResult(ModelResult):
             )
             for row in self.quantile_rows
         ]
-        return [Table("Wald(τ) by quantile", ("τ", "Wald(τ)", "df", "p-value", "p across the grid"), rows)]
+        return [
+            Table("Wald(τ) by quantile", ("τ", "Wald(τ)", "df", "p-value", "p across the grid"), rows),
+            *self._coefficient_tables(),
+        ]
+
+    def _coefficient_tables(self) -> list[Table]:
+        rows = [
+            (term, tau_text(tau), *(f"{value:#.7g}" for value in values))
+            for term, tau, *values in self.coefficients.to_numpy()
+        ]
+        band = percent(1 - self.level)
+        return [Table("Coefficients", ("Term", "τ", "Estimate", "Std. error", f"{band} from", "to"), rows)]

@@ -8,7 +8,8 @@ import pandas as pd
 
 from qgc_r.errors import InputError
 from qgc_r.reading.options import option
-from qgc_r.reading.timeline import PERIOD_CODES, frequency, is_dated, labels, place
+from qgc_r.reading.timeline import FREQUENCY_NAMES, PERIOD_CODES, frequency, is_dated, labels, place
+from qgc_r.series.options import FREQUENCIES
 
 _ZONE_HINT = (
     "Look at their dates with `qgc show`. If one series is off by a day or by hours, as between time zones, "
@@ -39,9 +40,7 @@ def align(frame: pd.DataFrame, calendar: str, start: Bound, end: Bound) -> Align
         if calendar != "shared" or start is not None or end is not None:
             raise InputError("The data has no dates, so a calendar, start or end cannot apply. Add a date column.")
         return _trim_undated(frame)
-    low, high = _bound(start, "start", frame.index), _bound(end, "end", frame.index)
-    if low is not None and high is not None and low > high:
-        raise InputError(f"The start, {start}, is after the end, {end}. Swap them.")
+    low, high = bounds(start, end, frame.index)
     window = frame.loc[low:high]
     for name, column in window.items():
         if column.isna().all():
@@ -54,6 +53,13 @@ def align(frame: pd.DataFrame, calendar: str, start: Bound, end: Bound) -> Align
     if len(window) < len(frame):
         aligned.notes.insert(0, f"{len(frame) - len(window):,} dates lie outside the chosen start and end.")
     return aligned
+
+
+def bounds(start: Bound, end: Bound, index: pd.DatetimeIndex) -> tuple[pd.Timestamp | None, pd.Timestamp | None]:
+    low, high = _bound(start, "start", index), _bound(end, "end", index)
+    if low is not None and high is not None and low > high:
+        raise InputError(f"The start, {start}, is after the end, {end}. Swap them.")
+    return low, high
 
 
 def _span(column: pd.Series) -> str:
@@ -83,7 +89,11 @@ def _common_frequency(window: pd.DataFrame, calendar: str) -> str | None:
     kinds = {name: kind for name, column in window.items() if (kind := frequency(column.dropna().index))}
     if len(set(kinds.values())) > 1:
         listed = ", ".join(f"{name!r} is {kind}" for name, kind in kinds.items())
-        raise InputError(f"The series differ in frequency: {listed}. Aggregate them to the coarsest one first.")
+        lowest = max(FREQUENCY_NAMES.index(kind.partition(" ")[0]) for kind in kinds.values())
+        common = next(kind for kind in FREQUENCY_NAMES[lowest:] if kind in FREQUENCIES)
+        raise InputError(
+            f"The series differ in frequency: {listed}. Aggregate them with {option('frequency', common)}."
+        )
     kind = next(iter(kinds.values()), None)
     if (calendar == "weekdays" and kind != "daily") or (calendar == "periods" and kind not in PERIOD_CODES):
         raise InputError(f"The {calendar} calendar does not suit {kind or 'so few'} data. Use the shared calendar.")

@@ -8,7 +8,8 @@ from qgc_r.core.arrays import Floats
 _HEAVY_TIES = 0.15
 
 
-def series_cautions(name: str, values: Floats) -> list[str]:
+def series_cautions(name: str, values: Floats, transform: str | None = None) -> list[str]:
+    """`transform` is the one that it has had; arrays have none to choose."""
     cautions = []
     if len(values) > 2 and values[1:].std() > 0 and values[:-1].std() > 0:
         persistence = float(np.corrcoef(values[1:], values[:-1])[0, 1])
@@ -16,9 +17,19 @@ def series_cautions(name: str, values: Floats) -> list[str]:
         if persistence > 0.98 or (persistence > 0.8 and len(values) * (1 - persistence) < 14):
             cautions.append(
                 f"{name!r} looks like a level, not a return (autocorrelation {persistence:.3f}). The test needs "
-                "stationary series: use the transform log-returns or diff."
+                f"stationary series: {_level_mend(name, values, transform)}."
             )
     return cautions
+
+
+def _level_mend(name: str, values: Floats, transform: str | None) -> str:
+    if transform is None:
+        return "pass its returns or differences"
+    kind = "log-returns" if transform == "log" or values.min() > 0 else "diff"
+    change = f"give --transform {name}={kind} (transform={{{name!r}: {kind!r}}} in Python), or " * (
+        transform in ("none", "log")
+    )
+    return f"{change}keep the level and give --augment 1"
 
 
 def tie_cautions(name: str, values: Floats) -> list[str]:
@@ -30,6 +41,6 @@ def tie_cautions(name: str, values: Floats) -> list[str]:
         return []
     commonest = values[rounded == distinct[counts.argmax()]][0]
     return [
-        f"{name!r} is heavily tied: {share:.0%} of its values are {commonest:g}. The test assumes a continuous "
-        "response, and can then reject far too often, above all with an autocorrelated cause. Use a lower frequency."
+        f"{name!r} is heavily tied: {share:.0%} of its values are {commonest:g}. The paper's test assumes a "
+        "continuous response, and can reject far too often. Rely on the robust test, or use a lower frequency."
     ]

@@ -1,11 +1,14 @@
 """Builds the lagged model of named series."""
 
-from dataclasses import asdict
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, replace
+from itertools import count
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
-from qgc_r.core.capacity import require_design_fits
+from qgc_r.core.capacity import MOST_REGRESSORS, require_design_fits
 from qgc_r.errors import InputError
 from qgc_r.method.sample import Design, fewest_rows, is_constant, standardise
 from qgc_r.reading.names import Origin
@@ -16,8 +19,17 @@ from qgc_r.series.lags import describe_lags, lagged_columns
 from qgc_r.series.options import ModelOptions
 from qgc_r.series.prepare import prepare_series
 from qgc_r.series.problem import CONSTANT, Problem
+from qgc_r.series.transforms import describe
 
-_TRANSFORM_WORDS = {"none": "", "diff": "first differences", "log-returns": "log returns"}
+
+@dataclass(frozen=True)
+class Structure:
+    """Which lags of which series enter. Lag 1 is the forecast origin."""
+
+    cause: tuple[int, ...]
+    effect: tuple[int, ...]
+    control: tuple[int, ...]
+    untested: tuple[int, ...]  # of the causes
 
 
 class LaggedModel:
@@ -25,85 +37,145 @@ class LaggedModel:
 
     def __init__(self, frame: pd.DataFrame, options: ModelOptions) -> None:
         self.options = o = options
-        names = (o.effect, *o.cause, *o.controls, *o.exog)
-        self.prepared = prepare_series(frame, names, o, o.volatility, o.exog)
+        self.prepared = prepare_series(frame, (o.effect, *o.cause, *o.controls, *o.exog), o, o.volatility, o.exog)
         self.source = Origin.of(frame).source
 
-    def _other_lags(self, lags: tuple[int, ...]) -> tuple[tuple[int, ...], tuple[int, ...]]:
-        """The effect and the controls take every lag up to the causes' largest, unless told otherwise."""
-        o, every = self.options, tuple(range(1, lags[-1] + 1))
-        own = every if o.effect_lags is None else o.effect_lags
-        return own, (o.control_lags or every) if o.controls else ()
+    def structure(self, order: int = 0, options: ModelOptions | None = None) -> Structure:
+        """`order` stands in for a criterion. The effect and the controls follow the causes, unless told otherwise."""
+        o = options or self.options
+        cause = _up_to(order) if isinstance(o.lags, str) else o.lags
+        own = _up_to(order) if isinstance(o.effect_lags, str) else o.effect_lags
+        own, control = _up_to(cause[-1]) if own is None else own, o.control_lags or _up_to(cause[-1])
 
-    def _shape(self, lags: tuple[int, ...]) -> tuple[int, int]:
+        def further(lags: tuple[int, ...]) -> tuple[int, ...]:
+            return tuple(max(lags, default=0) + step for step in _up_to(o.augment))
+
+        return Structure(cause, own + further(own), (control + further(control)) * bool(o.controls), further(cause))
+
+    def _shape(self, lags: Structure) -> tuple[int, int]:
         """The rows that the lags use up, and the number of regressors."""
-        o, (own, control) = self.options, self._other_lags(lags)
-        columns = 1 + len(o.cause) * len(lags) + len(own) + len(o.controls) * len(control) + len(o.exog)
-        return max(lags + own + control), columns
+        o = self.options
+        columns = (
+            len(o.cause) * len(lags.cause + lags.untested) + len(lags.effect) + len(o.controls) * len(lags.control)
+        )
+        return max(lags.cause + lags.effect + lags.control + lags.untested), 1 + columns + len(o.exog)
 
-    def _fits(self, lags: tuple[int, ...]) -> bool:
+    def _rows_needed(self, lags: Structure) -> int:
         skip, columns = self._shape(lags)
-        return len(self.prepared.frame) - skip >= fewest_rows(columns)
+        return skip + self.options.horizon - 1 + fewest_rows(columns)
 
-    def design(self, lags: tuple[int, ...], last_rows: int | None = None) -> Design:
+    def _fits(self, lags: Structure) -> bool:
+        return len(self.prepared.frame) >= self._rows_needed(lags) and self._shape(lags)[1] <= MOST_REGRESSORS
+
+    def _refusal(self, lags: Structure) -> InputError:
+        o, rows, columns = self.options, len(self.prepared.frame), self._shape(lags)[1]
+        horizon = f" at horizon {o.horizon}" * (o.horizon > 1)
+        fault = (
+            f"{rows:,} rows are too few for {describe_lags(lags.cause)}{horizon}: its {columns:,} regressors "
+            f"need {self._rows_needed(lags):,}."
+            if rows < self._rows_needed(lags)
+            else f"{columns:,} regressors are more than the limit of {MOST_REGRESSORS}."
+        )
+
+        def largest(structure: Callable[[int], Structure]) -> int:
+            return next(order for order in count(1) if not self._fits(structure(order))) - 1
+
+        fixed = replace(o, max_lags=None, lags=lags.cause, effect_lags=None if o.criterion else o.effect_lags)
+        if o.criterion and (order := largest(self.structure)):
+            return InputError(f"{fault} The largest lag order that fits is {order}: set max_lags to that (--max-lags).")
+        mends = []
+        if own := largest(lambda order: self.structure(0, replace(fixed, effect_lags=_up_to(order)))):
+            mends.append(f"The effect's own lags take the room; set effect_lags to {own} or less (--effect-lags).")
+        if order := largest(lambda order: self.structure(0, replace(fixed, lags=_up_to(order)))):
+            mends.append(f"The largest lag order that fits is {order}.")
+        return InputError(" ".join([fault, *(mends or [f"No lag order fits{horizon}; more data is needed."])]))
+
+    def design(self, lags: Structure, last_rows: int | None = None) -> Design:
         o, frame = self.options, self.prepared.frame
-        skip, columns = self._shape(lags)
         if not self._fits(lags):
-            order = 0
-            while self._fits(tuple(range(1, order + 2))):
-                order += 1
-            mend = (
-                f"The largest lag order that fits is {order}." if order else "No lag order fits; more data is needed."
-            )
-            raise InputError(
-                f"{len(frame):,} rows are too few for {describe_lags(lags)}: its {columns:,} regressors need "
-                f"{skip + fewest_rows(columns):,}. {mend}"
-            )
-        require_design_fits(len(frame) - skip, columns)
+            raise self._refusal(lags)
+        # The regressors see no row after the forecast origin, which lies a whole horizon before the last one.
+        known, (skip, columns) = frame.iloc[: len(frame) - o.horizon + 1], self._shape(lags)
+        require_design_fits(len(known) - skip, columns)
         for name, column in frame.items():
             if is_constant(column.to_numpy()):
                 raise InputError(f"{name!r} is constant over the sample. Remove it, or widen the sample.")
-        skip = skip if last_rows is None else len(frame) - last_rows
-        own, control = self._other_lags(lags)
-        z = lagged_columns(frame, o.cause, lags, skip)
+        skip = skip if last_rows is None else len(known) - last_rows
+        z = lagged_columns(known, o.cause, lags.cause, skip)
         w = [
-            (CONSTANT, np.ones(len(frame) - skip)),
-            *lagged_columns(frame, [o.effect], own, skip),
-            *lagged_columns(frame, o.controls, control, skip),
-            *lagged_columns(frame, o.exog, [0], skip),
+            (CONSTANT, np.ones(len(known) - skip)),
+            *lagged_columns(known, [o.effect], lags.effect, skip),
+            *lagged_columns(known, o.controls, lags.control, skip),
+            *lagged_columns(known, o.cause, lags.untested, skip),
+            *lagged_columns(known, o.exog, [int(o.horizon > 1)], skip),
         ]
         (z_names, z_columns), (w_names, w_columns) = zip(*z, strict=True), zip(*w, strict=True)
-        y = frame[o.effect].to_numpy()[skip:]
+        ahead = sliding_window_view(frame[o.effect].to_numpy()[skip:], o.horizon)
+        y = ahead[:, -1].copy() if o.target == "point" else getattr(ahead, o.target)(axis=1)
         return Design(y, np.column_stack(z_columns), np.column_stack(w_columns), o.effect, z_names, w_names)
 
-    def problem(self, lags: tuple[int, ...], selection: LagSelection | None = None) -> Problem:
-        o, prepared, design = self.options, self.prepared, self.design(lags)
-        sample, index = standardise(design), prepared.frame.index[-design.n :]
-        own, control = self._other_lags(lags)
-        given = ["a constant", *([f"{o.effect} ({describe_lags(own)})"] if own else [])]
-        given += [*(f"{name} ({describe_lags(control)})" for name in o.controls), *o.exog]
-        preparation = " ".join(
-            filter(None, (o.volatility, _TRANSFORM_WORDS[o.transform] or (o.volatility and "values")))
+    def problem(self, order: int = 0, selection: LagSelection | None = None) -> Problem:
+        o, prepared, lags = self.options, self.prepared, self.structure(order)
+        design = self.design(lags)
+        index, warnings = prepared.frame.index[-design.n :], list(prepared.warnings)
+        for name in () if o.augment else (o.effect, *o.cause, *o.controls):
+            warnings += series_cautions(name, prepared.frame[name].to_numpy(), prepared.transforms[name])
+        warnings += tie_cautions(o.effect, design.y)
+        return Problem(
+            design,
+            standardise(design),
+            index,
+            self._info(lags, design, index, selection),
+            tuple(warnings),
+            prepared.data_hash,
+            asdict(o),
+            self.source,
+            exog_columns=range(design.k - len(o.exog), design.k),
+            horizon=o.horizon,
+            series_notes=prepared.series_notes,
         )
-        start, end = labels(index, [0, -1])
-        skipped = len(prepared.frame) - design.n
-        info = SampleInfo(
+
+    def _info(self, lags: Structure, design: Design, index: pd.Index, selection: LagSelection | None) -> SampleInfo:
+        o, prepared = self.options, self.prepared
+        given = [
+            (o.effect, lags.effect),
+            *((name, lags.control) for name in o.controls),
+            *((name, lags.untested) for name in o.cause),
+        ]
+        given += [(name, (1,)) for name in o.exog if o.horizon > 1]
+        named = [
+            "a constant",
+            *(f"{name} ({describe_lags(own)})" for name, own in given if own),
+            *o.exog * (o.horizon == 1),
+        ]
+        words = describe(
+            {name: kind for name, kind in prepared.transforms.items() if name not in o.exog or kind != "none"}
+        )
+        preparation = [o.frequency, " ".join(filter(None, (o.volatility, words or (o.volatility and "values"))))]
+        skipped, (start, end) = self._shape(lags)[0], labels(index, [0, -1])
+        notes = [*prepared.notes, f"The lags use up {skipped} row{'s' * (skipped > 1)} at the start."]
+        notes += ["Lag 1 is the forecast origin. Each row is dated by the end of its horizon."] * (o.horizon > 1)
+        ahead = (
+            f"{o.effect} {o.horizon} periods ahead"
+            if o.target == "point"
+            else f"the {o.target} of {o.effect} over the next {o.horizon} periods"
+        )
+        return SampleInfo(
             causes=o.cause,
             effect=o.effect,
             terms=design.z_names,
-            tested=", ".join(f"{name} ({describe_lags(lags)})" for name in o.cause),
-            given=", ".join(given),
-            preparation=preparation and f", {preparation}",
+            tested=", ".join(f"{name} ({describe_lags(lags.cause)})" for name in o.cause),
+            given=", ".join(named),
+            preparation="".join(f", {part}" for part in preparation if part),
             start=start,
             end=end,
             dated=is_dated(index),
             series=prepared.series,
-            notes=(*prepared.notes, f"The lags use up {skipped} row{'s' * (skipped > 1)} at the start."),
+            notes=tuple(notes),
             lag_selection=selection,
+            predicted=ahead if o.horizon > 1 else "",
         )
-        warnings = list(prepared.warnings)
-        for name in (o.effect, *o.cause, *o.controls):
-            warnings += series_cautions(name, prepared.frame[name].to_numpy())
-        warnings += tie_cautions(o.effect, design.y)
-        exog = range(design.k - len(o.exog), design.k)
-        return Problem(design, sample, index, info, tuple(warnings), prepared.data_hash, asdict(o), self.source, exog)
+
+
+def _up_to(order: int) -> tuple[int, ...]:
+    return tuple(range(1, order + 1))

@@ -4,7 +4,7 @@ It imports nothing heavy, so that `qgc --help` is instant.
 """
 
 import numbers
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import MISSING, dataclass
 from typing import Any
 
@@ -15,7 +15,9 @@ from qgc_r.errors import InputError, require_choice
 from qgc_r.reading.options import checked_zone
 
 CALENDARS = ("shared", "weekdays", "periods")
-TRANSFORMS = ("none", "diff", "log-returns")
+TRANSFORMS = ("none", "diff", "log-returns", "log", "pct-change")
+FREQUENCIES = ("weekly", "monthly", "quarterly", "yearly")
+AGGREGATES = ("last", "mean", "sum")
 CRITERIA = ("bic", "aic")
 DEFAULT_MAX_LAGS = 8
 
@@ -24,6 +26,7 @@ Lags = int | Sequence[int]
 
 _NAMES: dict[str, Any] = {"accepts": "str | Sequence[str] | None", "nargs": "+", "action": "extend", "metavar": "NAME"}
 _LAGS: dict[str, Any] = {"accepts": "int | Sequence[int] | None", "metavar": "L"}
+_BY_SERIES: dict[str, Any] = {"accepts": "str | Mapping[str, str]", "action": "append", "metavar": "[NAME=]HOW"}
 _BOUND: dict[str, Any] = {"accepts": "str | int | datetime.date | None", "metavar": "DATE"}
 
 
@@ -59,6 +62,33 @@ def _zones(name: str, zones: Any) -> str | dict[str, Any] | None:
     return checked_zone(name, zones)
 
 
+def _for_each_series(choices: Sequence[str]) -> Callable[[str, Any], Any]:
+    def clean(name: str, given: Any) -> Any:
+        if given is None and name != "transform":
+            return None
+        for value in given.values() if isinstance(given, Mapping) else [given]:
+            require_choice(name, value, choices)
+        return {label_of(key).strip(): value for key, value in given.items()} if isinstance(given, Mapping) else given
+
+    return clean
+
+
+def _definitions(_: str, given: Any) -> dict[str, str] | None:
+    if given is None:
+        return None
+    if not isinstance(given, Mapping) or not all(
+        isinstance(text, str) and text.strip() for pair in given.items() for text in pair
+    ):
+        raise InputError(
+            f"define must map new names to arithmetic, such as {{'premium': 'market - rf'}}; got {given!r}."
+        )
+    return {name.strip(): text for name, text in given.items()}
+
+
+def _count(least: int, most: int) -> Callable[[str, Any], int]:
+    return lambda name, value: whole_number(name, value, least, most)
+
+
 def _bound(_: str, bound: Any) -> str | None:
     """Midnight means the whole day."""
     return None if bound is None else str(bound).strip().removesuffix(" 00:00:00")
@@ -81,7 +111,9 @@ def _cause_lags(name: str, lags: Any) -> tuple[int, ...] | str:
     return lags
 
 
-def _effect_lags(name: str, lags: Any) -> tuple[int, ...] | None:
+def _effect_lags(name: str, lags: Any) -> tuple[int, ...] | str | None:
+    if isinstance(lags, str):
+        return _cause_lags(name, lags)
     return None if lags is None else _lag_list(name, lags, 0, 1)
 
 
@@ -99,15 +131,37 @@ class Preparation:
         accepts="str | Mapping[str, str] | None",
         clean=_zones,
     )
+    define: dict[str, str] | None = declare(
+        None,
+        "New series, by name, from + - * / ^, log(), abs() and numbers.",
+        accepts="Mapping[str, str] | None",
+        clean=_definitions,
+        action="append",
+        metavar="NAME=ARITHMETIC",
+    )
+    frequency: str | None = declare(None, "Bring every series to this frequency.", choices=FREQUENCIES)
+    aggregate: str | dict[str, str] | None = declare(
+        None,
+        "How: last, mean or sum, for all series or by name. A series that is then differenced takes last.",
+        clean=_for_each_series(AGGREGATES),
+        **_BY_SERIES,
+    )
     calendar: str = declare("shared", "The dates to keep.", accepts="str", choices=CALENDARS)
     start: str | None = declare(
         None, "The first date, such as 2008-10-13, 2008-10, 2008Q3 or 2008.", clean=_bound, **_BOUND
     )
     end: str | None = declare(None, "The last date.", clean=_bound, **_BOUND)
-    transform: str = declare("none", "What to test of each series.", accepts="str", choices=TRANSFORMS)
+    transform: str | dict[str, str] = declare(
+        "none",
+        f"One of {', '.join(TRANSFORMS)}, for all series or by name.",
+        clean=_for_each_series(TRANSFORMS),
+        **_BY_SERIES,
+    )
 
     def __post_init__(self) -> None:
         clean_fields(self)
+        if self.aggregate and not self.frequency:
+            raise InputError("aggregate says how series reach a frequency. Give the frequency too, such as 'monthly'.")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -132,8 +186,12 @@ class ModelOptions(Preparation):
         type=int,
         metavar="N",
     )
-    effect_lags: tuple[int, ...] | None = declare(
-        None, "The effect's own lags; by default, all up to the causes' largest.", clean=_effect_lags, **_LAGS
+    effect_lags: tuple[int, ...] | str | None = declare(
+        None,
+        "The effect's own lags, or bic or aic; by default, all up to the causes' largest.",
+        accepts="int | Sequence[int] | str | None",
+        clean=_effect_lags,
+        metavar="L",
     )
     controls: tuple[str, ...] = declare(
         None,
@@ -151,17 +209,51 @@ class ModelOptions(Preparation):
     volatility: str | None = declare(
         None, "Test these values of the transformed series.", choices=("squared", "absolute")
     )
+    horizon: int = declare(
+        1,
+        "How many periods ahead the effect is predicted.",
+        accepts="int",
+        clean=_count(1, MOST_ROWS),
+        type=int,
+        metavar="H",
+    )
+    target: str = declare(
+        "point",
+        "The effect at the horizon, or its mean or sum up to it.",
+        accepts="str",
+        choices=("point", "mean", "sum"),
+    )
+    augment: int = declare(
+        0,
+        "Untested further lags of every series; 1 suits series in levels.",
+        accepts="int",
+        clean=_count(0, MOST_REGRESSORS),
+        type=int,
+        metavar="N",
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.cause:
             raise InputError("Name at least one cause.")
-        if isinstance(self.lags, str):
+        if isinstance(self.lags, str) and self.effect_lags is not None:
+            raise InputError(
+                f"lags={self.lags!r} chooses the order from the effect's own lags, so effect_lags must be left out. "
+                f"Or name the causes' lags, and set effect_lags={self.lags!r}."
+            )
+        if self.criterion:
             most = DEFAULT_MAX_LAGS if self.max_lags is None else self.max_lags
             object.__setattr__(self, "max_lags", whole_number("max_lags", most, 1, MOST_REGRESSORS))
-            if self.effect_lags is not None:
-                raise InputError(
-                    f"lags={self.lags!r} chooses the order from the effect's own lags, so effect_lags must be left out."
-                )
         elif self.max_lags is not None:
-            raise InputError("max_lags applies only where the order is chosen. Set lags to 'bic' or 'aic'.")
+            raise InputError(
+                "max_lags applies only where the order is chosen. Set lags or effect_lags to 'bic' or 'aic'."
+            )
+        if self.horizon > 1 and self.controls and 0 in (self.control_lags or ()):
+            raise InputError(
+                "Lag 0 of a control lies inside the horizon, where it is not yet known. Start control_lags at 1."
+            )
+
+    @property
+    def criterion(self) -> str | None:
+        """Of the lag order, if one is to be chosen."""
+        return next((lags for lags in (self.lags, self.effect_lags) if isinstance(lags, str)), None)

@@ -1,4 +1,4 @@
-"""From a user's columns to series that are ready for lags: calendar, window, transform, checks."""
+"""From a user's columns to series that are ready for lags: definitions, frequency, calendar, transform."""
 
 import hashlib
 from collections.abc import Collection, Sequence
@@ -7,16 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from qgc_r.core.capacity import MOST_ROWS, require_within
 from qgc_r.errors import InputError
-from qgc_r.reading.frames import numeric_column
-from qgc_r.reading.names import Origin, resolve
+from qgc_r.reading.names import Origin
+from qgc_r.reading.options import OTHERS
 from qgc_r.reading.timeline import is_dated, place
-from qgc_r.reading.values.missing_codes import code_caution
 from qgc_r.reading.zones import SUNDAY_MARKETS, shifted_week, shifted_week_warning
 from qgc_r.results.parts.sample_info import SeriesSummary
-from qgc_r.series.calendars import align
+from qgc_r.series.calendars import Aligned, align, bounds
+from qgc_r.series.catalogue import Catalogue
 from qgc_r.series.options import Preparation
+from qgc_r.series.sources import Sources
+from qgc_r.series.transforms import DIFFERENCES, transformed
 
 _LARGEST_VALUE = 1e100
 
@@ -28,20 +29,8 @@ class Prepared:
     data_hash: str
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
-
-
-def select(frame: pd.DataFrame, names: Sequence[str]) -> pd.DataFrame:
-    """The named series as floats, under the names that the user gave."""
-    require_within(len(frame), MOST_ROWS, "rows", "Shorten the sample.")
-    labels = [resolve(frame, name) for name in names]
-    for position, label in enumerate(labels):
-        if label in labels[:position]:
-            raise InputError(
-                f"{names[position]!r} is named twice among the effect, causes and controls. Give each series "
-                "one role; the effect's own lags are always included."
-            )
-    columns = {name: numeric_column(frame[label], name) for name, label in zip(names, labels, strict=True)}
-    return pd.DataFrame(columns, index=frame.index)
+    transforms: dict[str, str]  # by name
+    series_notes: tuple[str, ...]  # those of the notes that concern one series
 
 
 def prepare_series(
@@ -51,22 +40,24 @@ def prepare_series(
     volatility: str | None = None,
     untransformed: Collection[str] = (),
 ) -> Prepared:
-    selected = select(frame, names)
-    aligned, transform = align(selected, options.calendar, options.start, options.end), options.transform
+    """The `untransformed` series change only if a transform names them."""
+    catalogue = Catalogue(frame, options.define)
+    labels, given = catalogue.labels(names), catalogue.by_label("transform", options.transform)
+    transforms = {
+        name: given.get(label, "none" if name in untransformed else given.get(OTHERS, "none"))
+        for name, label in zip(names, labels, strict=True)
+    }
+    aligned, own_notes = _aligned(catalogue, dict(zip(names, labels, strict=True)), transforms, options)
     require_finite(aligned.frame)
-    origin = Origin.of(frame)
-    codes = [text for name, column in aligned.frame.items() if (text := code_caution(name, column.to_numpy()))]
-    aligned.warnings = [*origin.warnings, *_shifted_weeks(selected, origin), *aligned.warnings, *codes]
-    changed = [name for name in names if name not in untransformed]
-    ready, notes = aligned.frame.copy(), [*origin.notes, *aligned.notes]
-    if transform != "none":
-        ready[changed] = (_logs(ready[changed]) if transform == "log-returns" else ready[changed]).diff()
+    ready = pd.DataFrame({name: transformed(name, column, transforms[name]) for name, column in aligned.frame.items()})
+    if used := [kind for kind in DIFFERENCES if kind in transforms.values()]:
         ready = ready.iloc[1:]
-        notes.append(f"The first row is used up by the transform ({transform}).")
-    elif aligned.carried[changed].any(axis=None):
+        aligned.notes.append(f"The first row is used up by the transform ({', '.join(used)}).")
+    changed = [name for name in names if name not in untransformed]
+    if repeated := [repr(name) for name in changed if transforms[name] == "none" and aligned.carried[name].any()]:
         aligned.warnings.append(
-            "Values were carried forward but not transformed. That suits prices or rates, but repeats returns; "
-            "for returns use the shared calendar."
+            f"Values were carried forward but not transformed, in {', '.join(repeated)}. That suits prices or rates, "
+            "but repeats returns; for returns use the shared calendar."
         )
     if ready.empty:
         raise InputError("One row is too few to test anything. Widen the sample.")
@@ -74,17 +65,39 @@ def prepare_series(
         ready[changed] = ready[changed].abs() ** (2 if volatility == "squared" else 1)
     carried = aligned.carried.iloc[len(aligned.frame) - len(ready) :]
     series = tuple(
-        summarise(
-            name,
-            ready[name].to_numpy(),
-            aligned.quotes[name],
-            aligned.dropped[name],
-            carried[name].to_numpy(),
-        )
+        summarise(name, ready[name].to_numpy(), aligned.quotes[name], aligned.dropped[name], carried[name].to_numpy())
         for name in names
     )
-    # Logarithms differ in their last bit between machines, so the hash is taken before them.
-    return Prepared(ready, series, hash_frame(aligned.frame), tuple(notes), tuple(aligned.warnings))
+    # Logarithms and sums differ in their last bit between machines, so the hash is taken before them.
+    is_computed = options.frequency or set(labels) & catalogue.trees.keys()
+    data_hash = hash_frame(_ingredients(catalogue, labels, options) if is_computed else aligned.frame)
+    return Prepared(
+        ready, series, data_hash, tuple(aligned.notes), tuple(dict.fromkeys(aligned.warnings)), transforms, own_notes
+    )
+
+
+def _aligned(
+    catalogue: Catalogue, labels: dict[str, str], transforms: dict[str, str], options: Preparation
+) -> tuple[Aligned, tuple[str, ...]]:
+    sources, origin = Sources(catalogue, options), catalogue.origin
+    columns = {name: sources.series(label, name, transforms[name] in DIFFERENCES) for name, label in labels.items()}
+    selected = pd.DataFrame(columns)
+    if options.frequency:
+        selected = selected.rename_axis("date").sort_index()
+        if lacking := [name for name, column in selected.items() if column.isna().all()]:
+            raise InputError(f"{lacking[0]!r} covers no whole period between the start and the end. Widen the sample.")
+        aligned = align(selected, "shared", None, None)
+    else:
+        aligned = align(selected, options.calendar, options.start, options.end)
+    own_notes = (*catalogue.notes(list(labels.values())), *dict.fromkeys(sources.notes))
+    aligned.notes = [*origin.notes, *own_notes, *aligned.notes]
+    aligned.warnings = [*origin.warnings, *_shifted_weeks(selected, origin), *aligned.warnings, *sources.warnings]
+    return aligned, own_notes
+
+
+def _ingredients(catalogue: Catalogue, labels: list[str], options: Preparation) -> pd.DataFrame:
+    raw = pd.DataFrame({label: catalogue.column(label) for label in catalogue.ingredients(labels)})
+    return raw.loc[slice(*bounds(options.start, options.end, raw.index))].dropna(how="all")
 
 
 def _shifted_weeks(series: pd.DataFrame, origin: Origin) -> list[str]:
@@ -135,17 +148,3 @@ def hash_frame(frame: pd.DataFrame) -> str:
     if is_dated(frame.index):
         digest.update(frame.index.as_unit("us").asi8.astype("<i8").tobytes())
     return f"sha256:{digest.hexdigest()}"
-
-
-def _logs(prices: pd.DataFrame) -> pd.DataFrame:
-    for name, column in prices.items():
-        if (column <= 0).any():
-            row = int((column <= 0).argmax())
-            mend = (
-                code_caution(name, column.to_numpy()) or "Use the transform diff, or none if these are returns already."
-            )
-            raise InputError(
-                f"{name!r} is {column.iloc[row]:g} at {place(prices.index, row)}, but log returns need prices above "
-                f"zero. {mend}"
-            )
-    return np.log(prices)

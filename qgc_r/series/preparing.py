@@ -15,14 +15,14 @@ from qgc_r.series.prepare import prepare_series
 
 @takes(Preparation)
 def prepare(data: Any, **options: Any) -> pd.DataFrame:
-    """Put all columns on one calendar, cut them to a window, then transform them.
+    """Derive series, bring all columns to one frequency and calendar, cut them to a window, and transform them.
 
     `QuantileGranger` and `scan` take the same arguments and report what they changed; this is for
     when you want the series themselves.
     """
     checked = Preparation(**options)
     frame = as_frame(data, checked.timezone)
-    prepared = prepare_series(frame, list(frame.columns), checked)
+    prepared = prepare_series(frame, [*frame.columns, *(checked.define or ())], checked)
     for message in prepared.warnings:
         warnings.warn(message, QgcWarning, stacklevel=3)
     return Origin(

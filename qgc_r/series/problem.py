@@ -22,3 +22,5 @@ class Problem:
     arguments: dict[str, Any]  # of QuantileGranger
     source: dict[str, Any] | None
     exog_columns: range = range(0)  # of the controls
+    horizon: int = 1
+    series_notes: tuple[str, ...] = ()  # on definitions and aggregation, which hold whatever a series is paired with

@@ -29,6 +29,18 @@ class LagSelection:
     chosen: int
     rows: int  # of the common sample
     values: Mapping[int, float]  # by order
+    of: str = "lags"  # or "effect_lags"
+
+    def unexamined(self) -> list[str]:
+        """What must be said if the test does not reject."""
+        most = max(max(self.values), self.chosen + 1)
+        text = (
+            f"Lags of the cause from {self.chosen + 1} on were never examined, since {self.criterion.upper()} "
+            "chose the "
+            f"order from the effect's own past. To test lags 1 to {most}, set lags={most} and "
+            f"effect_lags={self.criterion!r}."
+        )
+        return [text] * (self.of == "lags")
 
     def to_frame(self) -> pd.DataFrame:
         return pd.DataFrame({"lags": list(self.values), self.criterion: list(self.values.values())})
@@ -38,7 +50,13 @@ class LagSelection:
             (str(order), number(value, 2), "chosen" * (order == self.chosen)) for order, value in self.values.items()
         ]
         note = f"From the null model's check loss over the quantiles, on the same {self.rows:,} rows."
-        return Table("Lag order", ("Lags", self.criterion.upper(), ""), rows, frozenset({2}), note)
+        return Table(
+            "Lag order" if self.of == "lags" else "The effect's own lag order",
+            ("Lags", self.criterion.upper(), ""),
+            rows,
+            frozenset({2}),
+            note,
+        )
 
 
 @dataclass(frozen=True)
@@ -55,6 +73,7 @@ class SampleInfo:
     series: tuple[SeriesSummary, ...]
     notes: tuple[str, ...]
     lag_selection: LagSelection | None = None
+    predicted: str = ""  # past one period: what of the effect
 
     @property
     def cause(self) -> str:

@@ -7,10 +7,13 @@ from typing import Any
 import pandas as pd
 
 LEVELS = (0.10, 0.05, 0.01)
+IN_THE_MEAN = ("mean", "mean_hac")
 TITLES = {
     "exp_lm": "expLM",
     "sup_lm": "supLM",
     "sup_wald": "supWald",
+    "mean": "mean F",
+    "mean_hac": "mean F, Newey–West",
     "exp_cusum": "expCUSUM",
     "sup_cusum": "supCUSUM",
     "correlation": "constant correlation",

@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -33,6 +34,12 @@ def axes_for(ax: Axes | None, title: str) -> Axes:
 def literal(text: str) -> str:
     """Users' text, which matplotlib must not read as mathematics."""
     return re.sub(r"\$", r"\\$", printable(text))
+
+
+def quantile_edges(taus: np.ndarray) -> np.ndarray:
+    """The borders of a map's cells, halfway between the quantiles."""
+    half = np.diff(taus) / 2 if len(taus) > 1 else np.array([0.01])
+    return np.asarray(np.clip([taus[0] - half[0], *(taus[:-1] + half[: len(taus) - 1]), taus[-1] + half[-1]], 0, 1))
 
 
 def legend_below(ax: Axes, columns: int = 3) -> None:

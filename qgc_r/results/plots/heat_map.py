@@ -1,5 +1,7 @@
 """P-values of a scan as shades of grey."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -15,22 +17,31 @@ _EDGES = (0.0, 0.01, 0.05, 0.10, 1.0)
 def plot_pvalues(wide: pd.DataFrame, marks: np.ndarray, title: str, ax: Axes | None) -> Axes:
     """`wide` has cause, effect and lags down, and quantile ranges across."""
     ax, values = axes_for(ax, title), wide.to_numpy(dtype=float)
-    shades = ListedColormap(["0.15", "0.45", "0.8", "1.0"])
-    # A p-value on an edge rejects at that level, so it takes the darker shade.
-    mesh = ax.pcolormesh(
-        values * (1 - 1e-9), cmap=shades, norm=BoundaryNorm(_EDGES, shades.N), edgecolors="0.7", linewidth=0.4
+    shade_pvalues(
+        ax, np.arange(values.shape[1] + 1), np.arange(len(values) + 1), values, edgecolors="0.7", linewidth=0.4
     )
     for (row, column), value in np.ndenumerate(values):
         text = "not tested" if np.isnan(value) else probability(value, 3) + marks[row, column]
         color = "white" if value <= _EDGES[2] else "black"
         ax.text(column + 0.5, row + 0.5, text, ha="center", va="center", fontsize=8, color=color)
     ax.set_xticks(np.arange(values.shape[1]) + 0.5, list(wide.columns))
-    ax.set_yticks(np.arange(len(values)) + 0.5, [literal(f"{c} → {e}, lags {lags}") for c, e, lags in wide.index])
+    ax.set_yticks(
+        np.arange(len(values)) + 0.5,
+        [
+            literal(f"{c} → {e}, lags {lags}" + "".join(f", horizon {h}" for h in ahead))
+            for c, e, lags, *ahead in wide.index
+        ],
+    )
     ax.tick_params(length=0)
     ax.set(
         xlabel="Quantiles" + f" ({DOUBT_MARK} not confirmed by the robust test)" * bool((marks == DOUBT_MARK).any()),
         ylim=(len(values), 0),
     )
-    bar = ax.figure.colorbar(mesh, ax=ax, ticks=list(_EDGES), fraction=0.04, pad=0.02)
-    bar.ax.tick_params(labelsize=8)
     return ax
+
+
+def shade_pvalues(ax: Axes, columns: np.ndarray, rows: np.ndarray, values: np.ndarray, **style: Any) -> None:
+    shades = ListedColormap(["0.15", "0.45", "0.8", "1.0"])
+    # A p-value on an edge rejects at that level, so it takes the darker shade.
+    mesh = ax.pcolormesh(columns, rows, values * (1 - 1e-9), cmap=shades, norm=BoundaryNorm(_EDGES, shades.N), **style)
+    ax.figure.colorbar(mesh, ax=ax, ticks=list(_EDGES), fraction=0.04, pad=0.02).ax.tick_params(labelsize=8)

@@ -12,7 +12,7 @@ from matplotlib.patheffects import withStroke
 from qgc_r.method.regimes import CAUSAL, INCONCLUSIVE
 from qgc_r.results.parts.curves import BreakMark, Curve, EvidenceMap
 from qgc_r.results.parts.sample_info import SampleInfo
-from qgc_r.results.plots.figure import LINE_STYLES, axes_for, legend_below, literal
+from qgc_r.results.plots.figure import LINE_STYLES, axes_for, legend_below, literal, quantile_edges
 from qgc_r.results.render.document import percent
 
 UNCONFIRMED = "causal, not confirmed"
@@ -145,9 +145,7 @@ def plot_map(
     ax: Axes | None,
 ) -> Axes:
     ax, at = axes_for(ax, f"{timeline.sample.direction}: local evidence (descriptive)"), timeline.positions
-    values, grid = np.array(evidence.values).T, np.array(taus)
-    half = np.diff(grid) / 2 if len(grid) > 1 else np.array([0.01])
-    tau_edges = np.clip([grid[0] - half[0], *(grid[:-1] + half[: len(grid) - 1]), grid[-1] + half[-1]], 0, 1)
+    values, tau_edges = np.array(evidence.values).T, quantile_edges(np.array(taus))
     time_edges = at[np.maximum(np.array(evidence.edges) - 1, 0)]
     mesh = ax.pcolormesh(
         time_edges, tau_edges, values, cmap="Greys", vmin=1, vmax=max(5.0, values.max()), rasterized=True

@@ -48,6 +48,10 @@ def probability(value: float | None, digits: int = 4) -> str:
     return f"<{10**-digits:.{digits}f}" if value is not None and value < 10**-digits / 2 else number(value, digits)
 
 
+def p_is(value: float | None) -> str:
+    return f"p = {probability(value)}".replace("= <", "< ")
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.3g}%"
 

@@ -1,0 +1,131 @@
+"""Parses the arithmetic of `define`. It is never run as code, since saved results and studies travel."""
+
+import re
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from qgc_r.core.arrays import Floats
+from qgc_r.core.names import unknown_name
+from qgc_r.errors import InputError
+
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    **{"+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power},
+    **{"negative": np.negative, "log": np.log, "abs": np.abs},
+}
+_SPELLINGS = {"**": "^", "×": "*", "·": "*", "÷": "/", "−": "-", "–": "-", "ln": "log"}
+_NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?(?![\w.])")
+_FUNCTION = re.compile(r"(log|ln|abs)(?=\s*\()", re.IGNORECASE)
+_SIGN = re.compile(r"\*\*|[-+*/^()×·÷−–]")
+_QUOTED = re.compile(r"`([^`]+)`|\"([^\"]+)\"|'([^']+)'")
+_MOST_TOKENS = 150  # which also bounds the depth of recursion
+_GRAMMAR = "Use + - * / ^, log(), abs(), numbers and names; put an awkward name in `backticks`."
+
+
+@dataclass(frozen=True)
+class Name:
+    text: str
+
+
+Tree = float | Name | tuple[Any, ...]  # a tuple is an operation and its operands
+_Token = float | Name | str
+
+
+def parse(text: str, known: Iterable[str]) -> Tree:
+    """The longest known name wins, so Mkt-RF is one series if the data has it."""
+    parser = _Parser(_tokens(text, sorted(set(known), key=len, reverse=True)))
+    tree = parser.sum()
+    if parser.ahead:
+        raise InputError(f"An operator is missing, or a bracket closes that was not opened. {_GRAMMAR}")
+    return tree
+
+
+def names_in(tree: Tree) -> list[str]:
+    if isinstance(tree, tuple):
+        return [name for operand in tree[1:] for name in names_in(operand)]
+    return [tree.text] if isinstance(tree, Name) else []
+
+
+def evaluate(tree: Tree, series: Mapping[str, Floats]) -> Floats:
+    """NaN where a series is missing, and infinite where a step has no value, such as the log of zero."""
+    is_broken = np.zeros(len(next(iter(series.values()))), bool)
+
+    def value(node: Tree) -> Any:
+        if not isinstance(node, tuple):
+            return series[node.text] if isinstance(node, Name) else node
+        result = _OPERATIONS[node[0]](*map(value, node[1:]))
+        is_broken[:] |= ~np.isfinite(result)
+        return result
+
+    with np.errstate(all="ignore"):
+        values = value(tree)
+    return np.where(np.isnan(list(series.values())).any(axis=0), np.nan, np.where(is_broken, np.inf, values))
+
+
+def _tokens(text: str, known: list[str]) -> list[_Token]:
+    tokens: list[_Token] = []
+    while text := text.lstrip():
+        token, length = _next_token(text, known)
+        tokens.append(token)
+        text = text[length:]
+        if len(tokens) > _MOST_TOKENS:
+            raise InputError("It is too long. Define its parts as series of their own.")
+    return tokens
+
+
+def _next_token(text: str, known: list[str]) -> tuple[_Token, int]:
+    if quoted := _QUOTED.match(text):
+        return Name(next(filter(None, quoted.groups()))), quoted.end()
+    plain = _NUMBER.match(text) or _FUNCTION.match(text) or _SIGN.match(text)
+    for name in known:
+        is_whole = not (re.match(r"\w", name[-1:]) and re.match(r"\w", text[len(name) :]))
+        if len(name) > (plain.end() if plain else 0) and text[: len(name)].lower() == name.lower() and is_whole:
+            return Name(text[: len(name)]), len(name)
+    if plain is None:
+        word = re.match(r"[\w.:]+(\s*\()?", text)
+        if word and not word[1]:
+            raise unknown_name(word[0], known)
+        raise InputError(f"Cannot read {text[:20]!r}. {_GRAMMAR}")
+    found = plain[0].lower()
+    return float(found) if plain.re is _NUMBER else _SPELLINGS.get(found, found), plain.end()
+
+
+class _Parser:
+    def __init__(self, tokens: list[_Token]) -> None:
+        self.ahead = tokens
+
+    def sum(self) -> Tree:
+        return self._chain(("+", "-"), self._product)
+
+    def _product(self) -> Tree:
+        return self._chain(("*", "/"), self._signed)
+
+    def _chain(self, signs: tuple[str, ...], operand: Callable[[], Tree]) -> Tree:
+        tree = operand()
+        while sign := self._take(*signs):
+            tree = (sign, tree, operand())
+        return tree
+
+    def _signed(self) -> Tree:
+        if sign := self._take("+", "-"):
+            return ("negative", self._signed()) if sign == "-" else self._signed()
+        base = self._atom()
+        return ("^", base, self._signed()) if self._take("^") else base
+
+    def _atom(self) -> Tree:
+        if function := self._take("log", "abs"):
+            return (function, self._atom())
+        if self._take("("):
+            tree = self.sum()
+            if not self._take(")"):
+                raise InputError(f"A bracket is not closed, or an operator is missing. {_GRAMMAR}")
+            return tree
+        token = self.ahead.pop(0) if self.ahead else "its end"
+        if isinstance(token, str):
+            raise InputError(f"A name or a number is missing before {token}. {_GRAMMAR}")
+        return token
+
+    def _take(self, *signs: str) -> str | None:
+        return str(self.ahead.pop(0)) if self.ahead and self.ahead[0] in signs else None

@@ -1,0 +1,95 @@
+"""The series that a model can name: the frame's columns, and those that `define` derives from them."""
+
+import graphlib
+import re
+from collections.abc import Mapping, Sequence
+
+import pandas as pd
+
+from qgc_r.core.capacity import MOST_ROWS, require_within
+from qgc_r.core.names import UnknownName, fold
+from qgc_r.errors import InputError
+from qgc_r.reading.frames import numeric_column
+from qgc_r.reading.names import Origin, resolve
+from qgc_r.reading.options import OTHERS
+from qgc_r.series.arithmetic import Tree, names_in, parse
+
+
+class Catalogue:
+    def __init__(self, frame: pd.DataFrame, define: Mapping[str, str] | None = None) -> None:
+        require_within(len(frame), MOST_ROWS, "rows", "Shorten the sample.")
+        self.frame, self.origin, self.formulas = frame, Origin.of(frame), dict(define or {})
+        self._defined = {fold(name): name for name in self.formulas}
+        self.trees = {name: self._parsed(name) for name in self.formulas}
+        try:
+            graphlib.TopologicalSorter({name: self.parts(name).values() for name in self.trees}).prepare()
+        except graphlib.CycleError as error:
+            raise InputError(f"The definitions go round in a circle: {' → '.join(error.args[1])}.") from None
+
+    def label(self, name: str) -> str:
+        return self._defined.get(fold(name)) or resolve(self.frame, name)
+
+    def labels(self, names: Sequence[str]) -> list[str]:
+        labels = list(map(self.label, names))
+        for position, label in enumerate(labels):
+            if label in labels[:position]:
+                raise InputError(
+                    f"{names[position]!r} is named twice among the effect, causes and controls. Give each series "
+                    "one role; the effect's own lags are always included."
+                )
+        return labels
+
+    def known_label(self, name: str) -> str:
+        """A misspelt name is an error; a series that cannot be read is one only where it is used."""
+        try:
+            return self.label(name)
+        except UnknownName:
+            raise
+        except InputError:
+            return name
+
+    def parts(self, label: str) -> dict[str, str]:
+        """The labels in a definition, by their names there."""
+        return {name: self.known_label(name) for name in names_in(self.trees[label])}
+
+    def ingredients(self, labels: Sequence[str]) -> list[str]:
+        """The frame's own columns on which these series rest."""
+        found, waiting = dict.fromkeys(labels), list(labels)
+        for label in waiting:
+            new = [part for part in (self.parts(label).values() if label in self.trees else ()) if part not in found]
+            found |= dict.fromkeys(new)
+            waiting += new
+        return [label for label in found if label not in self.trees]
+
+    def column(self, label: str, name: str | None = None) -> pd.Series:
+        return pd.Series(numeric_column(self.frame[resolve(self.frame, label)], name or label), self.frame.index)
+
+    def by_label(self, option: str, values: str | Mapping[str, str] | None) -> dict[str, str]:
+        """An option that is given for all series, or by name; the key OTHERS holds the former."""
+        if not isinstance(values, Mapping):
+            return {OTHERS: values} if values else {}
+        try:
+            return {name if name == OTHERS else self.known_label(name): value for name, value in values.items()}
+        except UnknownName as error:
+            raise UnknownName(f"{option}: {error}") from None
+
+    def notes(self, labels: Sequence[str]) -> list[str]:
+        notes = []
+        for label in filter(self.trees.__contains__, labels):
+            whole = [repr(name) for name in self.parts(label) if re.search(r"[-+*/^]", name)]
+            reading = f" Taken as one series each: {', '.join(whole)}." * bool(whole)
+            notes.append(f"{label} = {self.formulas[label]}.{reading}")
+        return notes
+
+    def _parsed(self, name: str) -> Tree:
+        own = [*self.frame.columns, *self.origin.unreadable]
+        if fold(name) in map(fold, own) or len(self._defined) < len(self.formulas):
+            raise InputError(f"define: there is a series named {name!r} already. Choose a new name.")
+        aliases = [alias for names in self.origin.aliases.values() for alias in names]
+        try:
+            tree = parse(self.formulas[name], [*own, *aliases, *(other for other in self.formulas if other != name)])
+            if not [self.known_label(part) for part in names_in(tree)]:
+                raise InputError("It names no series.")
+        except InputError as error:
+            raise type(error)(f"Cannot define {name!r} as {self.formulas[name][:80]!r}. {error}") from None
+        return tree
