@@ -208,6 +208,22 @@ before = used(); read(sys.argv[1]); print(*(f"{b - a:.1f}" for a, b in zip(befor
             )
 
 
+def from_r(frame: pd.DataFrame) -> None:
+    code = """data <- read.csv(commandArgs(TRUE)[1]); draws <- as.integer(commandArgs(TRUE)[2])
+    call <- function() system.time(qgc::qgc_test(effect ~ cause, data, draws = draws, seed = 1))[["elapsed"]]
+    cat(median(replicate(4, call())[-1]))"""
+    print_table(["a later call", "Python (s)", "R (s)", "allowed"])
+    environment = {**os.environ, "QGC_COMMAND": str(Path(sys.executable).with_name("qgc"))}
+    with tempfile.NamedTemporaryFile(suffix=".csv") as file:
+        frame.to_csv(file.name, index=False)
+        for count in (19, 999):
+            call = partial(lambda draws: model_of(frame).test(draws=draws, seed=1), count)
+            call()
+            (own,) = in_turn(partial(seconds, call))
+            theirs = float(subprocess.check_output(["Rscript", "-e", code, file.name, str(count)], env=environment))
+            print_row([f"{count} draws", own, theirs, 1.2 * own + 0.1])
+
+
 def interrupt(frame: pd.DataFrame) -> None:
     print_table(["Ctrl-C after (s)", "ended in (s)", "status"])
     with tempfile.TemporaryDirectory() as folder:
@@ -252,7 +268,7 @@ def profile(frame: pd.DataFrame) -> None:
 def main() -> None:
     parts = {
         part.__name__: part
-        for part in (draws, ties, profile, workers, second, check, stacked, scaling, interrupt, million)
+        for part in (draws, ties, profile, workers, second, check, stacked, from_r, scaling, interrupt, million)
     }
     given = arguments(__doc__, data=None, only=",".join(parts))
     warnings.simplefilter("ignore", qgc.QgcWarning)

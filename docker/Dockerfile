@@ -10,6 +10,7 @@ ARG QUANTREG_DEB=6.1-1
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
       "r-base-core=${R_DEB}" "r-cran-quantreg=${QUANTREG_DEB}" python3.13 \
+      r-cran-generics r-cran-jsonlite r-cran-processx \
  && rm -rf /var/lib/apt/lists/*
 
 FROM runtimes AS build
@@ -31,6 +32,8 @@ RUN /opt/qgc/bin/pip install --no-cache-dir --no-index --no-build-isolation "/so
 
 FROM runtimes
 COPY --from=build /opt/qgc /opt/qgc
+COPY r/qgc /tmp/qgc
+RUN R CMD INSTALL /tmp/qgc && rm -r /tmp/qgc
 ENV PATH=/opt/qgc/bin:$PATH \
     LANG=C.UTF-8 \
     HOME=/tmp \

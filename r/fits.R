@@ -1,10 +1,15 @@
 # The R that rpy2 loads. Arguments and values are plain vectors; matrices travel by column.
 
-loadNamespace("quantreg")
-
 # Errors come back as text, so that R prints nothing and Python can tell them from an interrupt.
 guarded <- function(f) {
   function(...) tryCatch(f(...), error = conditionMessage, warning = conditionMessage)
+}
+
+# Each argument is a library's path, as bytes. A failure comes back as text.
+load_quantreg <- function(...) {
+  libraries <- vapply(list(...), rawToChar, "")
+  if (length(libraries)) .libPaths(libraries, include.site = FALSE)
+  tryCatch(is.environment(loadNamespace("quantreg")), error = conditionMessage)
 }
 
 # rq.fit.br on all rows. For each tau: the coefficients, then 1 if they may be nonunique.

@@ -1,9 +1,10 @@
-"""Adds to the dependencies the rpy2 release that fits this machine's R."""
+"""Adds to the dependencies the rpy2 release that fits the R of the machine that builds the wheel."""
 
 import runpy
 from pathlib import Path
 from typing import Any
 
+from hatchling.builders.hooks.plugin.interface import BuildHookInterface
 from hatchling.metadata.plugin.interface import MetadataHookInterface
 
 
@@ -14,3 +15,12 @@ class Rpy2ForThisR(MetadataHookInterface):
         # rpy2 cannot be built without R. The rest still installs, and `qgc doctor` says what to add.
         rpy2 = installation["rpy2_requirements"](r_version) if r_version else []
         metadata["dependencies"] = [*self.config["dependencies"], *rpy2]
+
+
+class LeaveRpy2Open(BuildHookInterface):
+    """An sdist must choose where it is installed, so its PKG-INFO calls the requirements dynamic."""
+
+    def initialize(self, version: str, build_data: dict[str, Any]) -> None:
+        core = self.metadata.core
+        core.dependencies.clear()  # Given any, hatchling would take them for all, and not ask the hook again.
+        core.dynamic.append("dependencies")

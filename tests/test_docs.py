@@ -13,18 +13,28 @@ from helpers import ROOT, rscript
 from qgc_r.cli.arguments import build_parser
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-ACTIVATED = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+ACTIVATED = {
+    **os.environ,
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    "QGC_COMMAND": str(Path(sys.executable).with_name("qgc")),
+}
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE)
 
 
-@pytest.mark.parametrize("way", [0, 1], ids=["command line", "reticulate"])
-def test_r_gets_a_data_frame(tmp_path, way):
-    (tmp_path / "page.R").write_text(blocks("docs/r.md", "r")[way])
+def test_the_readmes_r_lines_and_the_r_page(tmp_path):
+    (tmp_path / "page.R").write_text(blocks("README.md", "r")[0] + blocks("docs/r.md", "r")[1])
+    printed = rscript('source("page.R", print.eval = TRUE)', tmp_path, env=ACTIVATED)
+    assert "expLM = 0.86399" in printed and (tmp_path / "table.tex").exists()
+
+
+def test_reticulate_gets_a_data_frame_and_exits_quietly(tmp_path):
+    (tmp_path / "page.R").write_text(blocks("docs/r.md", "r")[2])
     check = 'source("page.R"); cat("\\n", class(tests), sprintf("%.6f", tests$stat))'
-    assert rscript(check, tmp_path, env=ACTIVATED).split()[-3:] == ["data.frame", "0.863986", "2.988958"]
+    done = subprocess.run(["Rscript", "-e", check], cwd=tmp_path, env=ACTIVATED, capture_output=True, text=True)
+    assert done.stdout.split()[-3:] == ["data.frame", "0.863986", "2.988958"] and "leaked" not in done.stderr
 
 
 @pytest.mark.parametrize(

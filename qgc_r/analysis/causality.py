@@ -10,7 +10,6 @@ from qgc_r.analysis.wald import require_wald_draws, wald_result
 from qgc_r.inference.base import LMOutcome
 from qgc_r.inference.by_quantile import quantile_rows
 from qgc_r.inference.stretch import Stretch
-from qgc_r.method.robust.suspects import suspects
 from qgc_r.results.lm import LMResult
 from qgc_r.results.parts.robust import RobustTests, is_doubted
 from qgc_r.results.parts.statistic import Statistic
@@ -65,5 +64,5 @@ def _checked(run: Run, problem: Problem, stretch: Stretch, settings: Settings, *
         return None
     robust = _as_robust(check.lm(stretch), settings, check.draws)
     if is_doubted(robust, settings.level, *found):
-        run.warn(doubt(f"The rejection for {problem.info.direction}", suspects(stretch.sample, robust.block)))
+        run.warn(doubt(f"The rejection for {problem.info.direction}", check.suspects(stretch, robust.block)))
     return robust

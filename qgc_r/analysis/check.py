@@ -8,6 +8,8 @@ from qgc_r.inference.base import WEIGHTINGS, CusumOutcome, LMOutcome
 from qgc_r.inference.robust import Robust
 from qgc_r.inference.stretch import Stretch
 from qgc_r.method.draws.pvalues import fewest_draws
+from qgc_r.method.robust.block_length import measure_dependence
+from qgc_r.method.robust.suspects import suspects
 from qgc_r.method.sample import Sample
 from qgc_r.results.render.document import listed, percent
 
@@ -34,6 +36,12 @@ class Check:
 
     def cusum(self, stretch: Stretch, weightings: Sequence[str] = WEIGHTINGS) -> CusumOutcome:
         return self.inference.cusum(stretch, self.draws, weightings)
+
+    def suspects(self, stretch: Stretch, block: int | None) -> tuple[str, ...]:
+        """`block` is the one that was used. If the user gave it, it says nothing of persistence."""
+        if self.inference.block is not None:
+            block = stretch.compute(measure_dependence, stretch.under_null).block
+        return suspects(stretch.sample, block or 1)
 
 
 def plan_check(settings: Settings, sample: Sample, level: float, notes: list[str]) -> Check | None:

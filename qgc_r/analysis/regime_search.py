@@ -18,7 +18,6 @@ from qgc_r.method.regimes import (
     search_regimes,
     sidak,
 )
-from qgc_r.method.robust.suspects import suspects
 from qgc_r.reading.timeline import labels
 from qgc_r.results.parts.curves import Curve, EvidenceMap
 from qgc_r.results.parts.regime_rows import Break, Regime, RegimeCoefficients, StepTaken
@@ -94,7 +93,7 @@ def _robust(
         pvalues[step] = sidak(evidence.pvalue, 1 / max(1, len(step.rivals)))
         finding = _finding(step, search, dates)
         if finding and not step.is_reached_by(pvalues[step]):
-            seen = suspects(segments.stretch(step.segment).sample, block)
+            seen = check.suspects(segments.stretch(step.segment), block)
             run.warn(doubt(f"{finding} of {segments.problem.info.direction}", seen))
     return RobustTests(whole.statistics(), whole.block or 1, check.draws), pvalues
 

@@ -16,7 +16,6 @@ from qgc_r.inference.by_quantile import quantile_rows
 from qgc_r.inference.stretch import Stretch
 from qgc_r.method.draws.pvalues import fewest_draws
 from qgc_r.method.grid import grid_label
-from qgc_r.method.robust.suspects import suspects
 from qgc_r.method.wald import to_original_units
 from qgc_r.results.parts.scan_rows import PairedSeries, QuantileProfile, ScanRow
 from qgc_r.results.parts.statistic import IN_THE_MEAN
@@ -129,9 +128,7 @@ class CellTests:
             for row in outcome.rows
             for by_name in [found[row.quantiles]]
         )
-        return replace(
-            outcome, rows=rows, check_draws=check.draws, suspects=suspects(stretch.sample, robust.block or 1)
-        )
+        return replace(outcome, rows=rows, check_draws=check.draws, suspects=check.suspects(stretch, robust.block))
 
     def _columns(self) -> dict[str, Any]:
         return {grid_label(part): np.searchsorted(self.settings.taus, part) for part in self.ranges}

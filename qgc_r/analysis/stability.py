@@ -8,7 +8,6 @@ from qgc_r.analysis.settings import Settings
 from qgc_r.core.names import unknown_name
 from qgc_r.method.correlation import correlation_curve
 from qgc_r.method.detectors import peak_of
-from qgc_r.method.robust.suspects import suspects
 from qgc_r.reading.timeline import labels
 from qgc_r.results.parts.curves import Curve, EvidenceMap
 from qgc_r.results.parts.robust import RobustTests, is_doubted
@@ -28,7 +27,7 @@ def cusum_test(run: Run, problem: Problem, settings: Settings) -> CusumResult:
         checked = check.cusum(stretch)
         robust = RobustTests(checked.statistics(), checked.block or 1, check.draws)
         if is_doubted(robust, level, statistics):
-            run.warn(doubt(f"The instability of {problem.info.direction}", suspects(stretch.sample, robust.block)))
+            run.warn(doubt(f"The instability of {problem.info.direction}", check.suspects(stretch, robust.block)))
     edges, evidence = stretch.evidence_map()
     return CusumResult(
         statistics=statistics,

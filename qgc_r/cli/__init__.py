@@ -41,6 +41,10 @@ def _run(argv: Sequence[str] | None) -> int:
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace")
     arguments = build_parser().parse_args(argv)
+    if arguments.command == "serve":
+        from qgc_r.bridge.server import serve
+
+        return serve()
     from qgc_r.cli.commands import run_command
 
     with warnings.catch_warnings():

@@ -100,7 +100,12 @@ def build_parser() -> argparse.ArgumentParser:
     example = command("example", "write example data as CSV")
     example.add_argument("name", nargs="?", default="eustocks", choices=EXAMPLES)
 
-    command("doctor", "check that R, quantreg and rpy2 work together")
+    doctor = command("doctor", "check that R, quantreg and rpy2 work together")
+    doctor.add_argument(
+        "--fix", action="store_true", help="install the rpy2 that fits this R, in qgc's own environment"
+    )
+
+    command("serve", "answer the R package over standard input and output")
     return parser
 
 

@@ -110,5 +110,5 @@ _COMMANDS: dict[str, Callable[[argparse.Namespace, Where], int]] = {
     "verify": _verify,
     "show": lambda arguments, _: show(arguments),
     "example": _example,
-    "doctor": lambda *_: doctor(),
+    "doctor": lambda arguments, _: doctor(**given(arguments, "fix")),
 }

@@ -1,6 +1,5 @@
 """Runs both sides, and reports."""
 
-import os
 import subprocess
 import tempfile
 from pathlib import Path
@@ -18,6 +17,7 @@ from qgc_r.method.grid import DEFAULT_QUANTILES, Quantiles, quantile_grid
 from qgc_r.model import QuantileGranger
 from qgc_r.quantreg.diagnosis import diagnose
 from qgc_r.quantreg.installation import find_rscript
+from qgc_r.quantreg.user_setup import setup_in_use
 from qgc_r.reading.timeline import place
 from qgc_r.results.crosscheck import CrosscheckResult
 from qgc_r.storage.files import PathLike, make_folder
@@ -75,14 +75,14 @@ def _run_reference(folder: Path, names: list[str], runner: Runner) -> dict[str, 
     rscript = find_rscript()
     if rscript is None:
         raise SetupError(diagnose().advice)
-    command = [rscript, "--no-save", "--no-restore", "crosscheck.R"]
+    command = [rscript, "--vanilla", "crosscheck.R"]
     with runner.progress_bar("plain R", 1):
         answer = subprocess.run(
             command,
             cwd=folder,
-            env={**os.environ, "LANGUAGE": "en"},
+            env=setup_in_use().for_plain_r(),
             capture_output=True,
-            text=True,
+            errors="replace",
             check=False,
         )
     if answer.returncode:

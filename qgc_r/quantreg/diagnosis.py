@@ -1,16 +1,21 @@
 """Checks R, quantreg and rpy2 from outside, and words the command that mends a fault."""
 
 import os
+import re
 import shlex
 import shutil
-import subprocess
 import sys
 from dataclasses import dataclass
 from importlib import metadata
 
+from qgc_r.errors import SetupError
 from qgc_r.quantreg.installation import Version, find_r_version, find_rscript, rpy2_requirements
+from qgc_r.quantreg.user_setup import UserSetup, ask_r, profiles, run_r, setup_in_use
 
 INSTALL_QUANTREG = """Rscript -e 'install.packages("quantreg", repos = "https://cloud.r-project.org")'"""
+RPY2_PARTS = ("rpy2", "rpy2-rinterface", "rpy2-robjects")
+RPY2_TROUBLE = "Run `qgc doctor --fix`, or:"
+_LOADED = "quantreg is version"
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,7 @@ class Diagnosis:
     quantreg: str | None
     rpy2: str | None
     faults: tuple[str, ...]
+    where: str = ""  # the profile and the libraries in use
 
     @property
     def advice(self) -> str:
@@ -32,17 +38,21 @@ def diagnose(start_up_error: str | None = None) -> Diagnosis:
     if r_version is None:
         return Diagnosis(None, None, rpy2, (_missing_r(),))
     r = ".".join(map(str, r_version))
-    quantreg = _quantreg_version()
-    faults = []
+    try:
+        setup = setup_in_use()
+    except SetupError as error:
+        return Diagnosis(r, None, rpy2, (_failed_start(r, str(error)),))
+    (quantreg, said), where, faults = _load_quantreg(setup), _where(setup.libraries), []
     if quantreg is None:
-        command = _apt("r-cran-quantreg") or INSTALL_QUANTREG
-        faults.append(f"R {r} cannot load its quantreg package. Run:\n  {command}")
+        faults.append(
+            f"R {r} cannot load its quantreg package. R says:\n{_quoted(said)}\n{where}\n{_quantreg_mend(said)}"
+        )
     if rpy2 is None:
-        faults.append(f"rpy2 is not installed. Run:\n  {_pip(r_version)}")
+        faults.append(f"rpy2 is not installed. {RPY2_TROUBLE}\n  {_pip(r_version)}")
     elif start_up_error is not None and quantreg is not None:
         reason = " ".join(start_up_error.split())[:300]
-        faults.append(f"rpy2 {rpy2} does not work with R {r} ({reason}). Run:\n  {_pip(r_version)}")
-    return Diagnosis(r, quantreg, rpy2, tuple(faults))
+        faults.append(f"rpy2 {rpy2} does not work with R {r} ({reason}). {RPY2_TROUBLE}\n  {_pip(r_version)}")
+    return Diagnosis(r, quantreg, rpy2, tuple(faults), where)
 
 
 def _installed_version(distribution: str) -> str | None:
@@ -52,10 +62,51 @@ def _installed_version(distribution: str) -> str | None:
         return None
 
 
-def _quantreg_version() -> str | None:
-    code = 'invisible(loadNamespace("quantreg")); cat("", format(packageVersion("quantreg")))'
-    answer = subprocess.run([str(find_rscript()), "-e", code], capture_output=True, text=True, check=False)
-    return answer.stdout.split()[-1] if answer.returncode == 0 and answer.stdout.strip() else None
+def _load_quantreg(setup: UserSetup) -> tuple[str | None, str]:
+    """Its version, or None; and what R said."""
+    code = f'invisible(loadNamespace("quantreg")); cat("{_LOADED}", format(utils::packageVersion("quantreg")))'
+    said = run_r([str(find_rscript()), "--vanilla", "-e", code], setup.for_plain_r())
+    return (said.split()[-1] if _LOADED in said else None), said
+
+
+def _where(libraries: list[str]) -> str:
+    return f"Profile   {', '.join(profiles()) or 'none'}\nLibraries {', '.join(libraries)}"
+
+
+def _quoted(said: str) -> str:
+    return "\n".join(f"  {line}" for line in said.splitlines()[-12:] if line != "Execution halted") or "  (nothing)"
+
+
+def _failed_start(r: str, said: str) -> str:
+    try:
+        libraries = ask_r(with_profile=False).libraries
+    except SetupError:
+        return f"R {r} does not start. It says:\n{_quoted(said)}\nInstall R again."
+    return (
+        f"R {r} stops while it reads its profile. R says:\n{_quoted(said)}\n{_where(libraries)}\n"
+        f"Mend the profile, or run without it:\n  export R_PROFILE_USER={os.devnull}"
+    )
+
+
+def _quantreg_mend(said: str) -> str:
+    """Debian's package helps only if quantreg is nowhere; a project's library would not see it."""
+    others = [
+        name
+        for name in dict.fromkeys(re.findall(r"(?:called|namespace|package) [‘'\"]([\w.]+)[’'\"]", said))
+        if name != "quantreg"
+    ]
+    others += [
+        name for name in ("SparseM", "MatrixModels", "Matrix") if re.search(rf"\b{name}\b", said) and name not in others
+    ]
+    if others:
+        return (
+            f"quantreg is there, but what it needs is missing or stale. In R, run:\n  install.packages({others[0]!r})"
+        )
+    if not any(os.path.isdir(os.path.join(folder, "quantreg")) for folder in ask_r(with_profile=False).libraries):
+        return f"Run:\n  {_apt('r-cran-quantreg') or INSTALL_QUANTREG}"
+    return (
+        "Install it into these libraries. In R, started here, run:\n  install.packages('quantreg')  # or renv::install"
+    )
 
 
 def _missing_r() -> str:
@@ -81,4 +132,4 @@ def _pip(r_version: Version) -> str:
     # files with 3.5, so they go first.
     pip = f"{shlex.quote(sys.executable)} -m pip"
     wanted = shlex.join(rpy2_requirements(r_version))
-    return f"{pip} uninstall -y rpy2 rpy2-rinterface rpy2-robjects && {pip} install --no-cache-dir {wanted}"
+    return f"{pip} uninstall -y {' '.join(RPY2_PARTS)} && {pip} install --no-cache-dir {wanted}"

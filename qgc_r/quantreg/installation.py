@@ -28,7 +28,7 @@ def find_r_version() -> Version | None:
     if rscript is None:
         return None
     try:
-        answer = subprocess.run([rscript, "--version"], capture_output=True, text=True, check=False)
+        answer = subprocess.run([rscript, "--version"], capture_output=True, text=True, errors="replace", check=False)
     except OSError:
         return None
     found = re.search(r"\d+\.\d+\.\d+", answer.stdout + answer.stderr)
@@ -47,13 +47,13 @@ def rpy2_requirements(r_version: Version) -> list[str]:
     return ["rpy2>=3.6.7,<4"]
 
 
-def own_libpython_first() -> dict[str, str]:
+def own_libpython_first(path: str | None = None) -> dict[str, str]:
     """The environment that a new Python needs, if any.
 
     R puts the system's libraries on LD_LIBRARY_PATH, so a Python started from it, or after it, could
     load the system's libpython in place of its own.
     """
-    path, own = os.environ.get("LD_LIBRARY_PATH"), sysconfig.get_config_var("LIBDIR")
+    path, own = path or os.environ.get("LD_LIBRARY_PATH"), sysconfig.get_config_var("LIBDIR")
     if not path or not sysconfig.get_config_var("Py_ENABLE_SHARED") or path.split(":")[0] == own:
         return {}
     return {"LD_LIBRARY_PATH": f"{own}:{path}"}

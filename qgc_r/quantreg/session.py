@@ -4,9 +4,13 @@ It uses `rpy2.rinterface` with plain vectors: the converters of `robjects` diffe
 vanish in threads. It never calls `vector.memoryview()`, which corrupts the reference count of None.
 """
 
+import contextlib
 import functools
 import logging
+import os
+import sys
 import warnings
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -14,17 +18,49 @@ import numpy as np
 from qgc_r.core.arrays import Flags, Floats
 from qgc_r.errors import ComputationError, SetupError
 from qgc_r.quantreg.diagnosis import diagnose
-from qgc_r.quantreg.installation import find_rscript, r_source
+from qgc_r.quantreg.installation import r_source
+from qgc_r.quantreg.user_setup import LOAD_PATH, setup_in_use
+
+
+def _is_running() -> bool:
+    """The caller's own R is used as it is."""
+    embedded = sys.modules.get("rpy2.rinterface_lib.embedded")
+    return embedded is not None and bool(embedded.isinitialized())
+
+
+def _start_r() -> list[str]:
+    """Without a profile; returns the libraries that the user's profile would have set."""
+    setup = setup_in_use()
+    os.environ.update({name: value for name, value in setup.variables.items() if name != LOAD_PATH})
+    os.environ.pop("R_TESTS", None)
+    import rpy2.situation
+
+    # rpy2 would ask Rscript for those variables again, and trips over a profile's output or a stray byte.
+    with _replaced(rpy2.situation, "r_ld_library_path_from_subprocess", lambda _: setup.variables.get(LOAD_PATH, "")):
+        from rpy2 import rinterface
+        from rpy2.rinterface_lib import embedded
+    embedded.set_initoptions(("qgc", "--quiet", "--vanilla"))
+    with _replaced(rinterface, "_setrenvvars", lambda *_, **__: None):
+        rinterface.initr()
+    return setup.libraries
+
+
+@contextlib.contextmanager
+def _replaced(module: Any, name: str, function: Any) -> Iterator[None]:
+    before = getattr(module, name, None)
+    setattr(module, name, function)
+    try:
+        yield
+    finally:
+        setattr(module, name, before)
 
 
 class Session:
     def __init__(self) -> None:
+        libraries = None if _is_running() else _start_r()
         from rpy2 import rinterface
-        from rpy2.rinterface_lib import embedded, openrlib
+        from rpy2.rinterface_lib import openrlib
 
-        if not embedded.isinitialized():
-            embedded.set_initoptions(("qgc", "--quiet", "--no-save", "--no-restore"))
-            rinterface.initr()
         self.rinterface = rinterface
         self.lock = openrlib.rlock
         base = rinterface.baseenv
@@ -32,6 +68,9 @@ class Session:
         self.functions = base["new.env"](parent=base["baseenv"]())
         for name in ("fits.R", "read_data.R"):
             base["sys.source"](self.strings(str(r_source(name))), envir=self.functions)
+        folders = [rinterface.ByteSexpVector(os.fsencode(folder)) for folder in libraries or ()]
+        if isinstance(failure := self.call("load_quantreg", *folders), rinterface.StrSexpVector):
+            raise SetupError(failure[0])
 
     def strings(self, *values: str) -> Any:
         return self.rinterface.StrSexpVector(values)
@@ -59,8 +98,6 @@ def session() -> Session:
     level = logger.level
     logger.setLevel(logging.CRITICAL)
     try:
-        if find_rscript() is None:
-            raise FileNotFoundError("Rscript")
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             return Session()

@@ -8,6 +8,7 @@ import contextlib
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
@@ -15,6 +16,7 @@ from multiprocessing import resource_tracker
 from typing import Any
 
 import loky
+from loky.backend import resource_tracker as loky_tracker
 
 from qgc_r.errors import SetupError
 from qgc_r.workers.worker import Runtime, prepare_own_worker
@@ -40,6 +42,7 @@ class LocalPool:
         if size != self._size:
             self.kill()
         if self._executor is None:
+            _start_trackers()
             self._executor = loky.ProcessPoolExecutor(
                 size,
                 timeout=_IDLE_SECONDS,
@@ -58,13 +61,25 @@ class LocalPool:
             executor.shutdown(wait=True, kill_workers=True)
 
 
+def _start_trackers() -> None:
+    """They remove the pool's semaphores if Python is never shut down, as inside R. That deserves no warning.
+
+    Starting them also unblocks Ctrl-C, so it must come before the workers.
+    """
+    sys.warnoptions.append("ignore:resource_tracker:UserWarning")
+    try:
+        resource_tracker.ensure_running()
+        loky_tracker.ensure_running()
+    finally:
+        sys.warnoptions.pop()
+
+
 @contextlib.contextmanager
 def _interrupts_held() -> Iterator[None]:
     """New workers inherit the blocked signal, so Ctrl-C cannot reach them while they start."""
     if not hasattr(signal, "pthread_sigmask"):
         yield
         return
-    resource_tracker.ensure_running()  # Starting it unblocks the signal, so it must come first.
     before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
     try:
         yield

@@ -47,7 +47,7 @@ class Runner:
             raise InputError(f"executor must be a concurrent.futures.Executor; got {type(executor).__name__}.")
         self.executor = executor
         self.workers = available_cores() if workers is None else whole_number("workers", workers, 1, MOST_WORKERS)
-        self.progress = progress
+        self.progress: Any = progress
         self.environments: list[Environment] = []
         self.cancelled = threading.Event()
         # Shared by the parts of a call: one that waits in a cluster's queue behind another is not hung.
@@ -111,6 +111,8 @@ class Runner:
 
     def progress_bar(self, label: str | None, total: int) -> Any:
         shown = self.progress and label is not None
+        if shown and callable(self.progress):  # A front end that draws its own.
+            return self.progress(label, total)
         return tqdm(total=total, desc=label, disable=not shown, leave=False, file=sys.stderr, unit="")
 
 

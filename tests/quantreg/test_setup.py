@@ -2,13 +2,17 @@
 
 import os
 import subprocess
+import sys
+import tarfile
+import zipfile
 from importlib import metadata
+from pathlib import Path
 
 import pytest
-from helpers import QGC, ROOT, python, returns, rscript
+from helpers import COARSE, QGC, ROOT, model_of, python, quick, returns, rscript
 from packaging.requirements import Requirement
 
-from qgc_r.quantreg.installation import find_r_version, rpy2_requirements
+from qgc_r.quantreg.installation import find_r_version, find_rscript, rpy2_requirements
 
 
 def without_r():
@@ -87,3 +91,106 @@ def test_a_read_only_install_compiles_without_a_cache(tmp_path):
     print(limit_draws(np.array([0.5]), 1, 0, Streams(1), range(1)).lm1.item() > 0)
     """
     assert python(code, tmp_path).stdout == "True\n"
+
+
+def at_home(folder, profile="", **variables):
+    (folder / ".Rprofile").write_text(profile + "\n")
+    return {
+        **{name: value for name, value in os.environ.items() if not name.startswith("R_")},
+        "HOME": str(folder),
+        **variables,
+    }
+
+
+def run_test(folder, environment):
+    returns().to_csv(folder / "data.csv")
+    words = f"test data.csv --cause a --effect b --quantiles {COARSE} --draws 19 --seed 1 --workers 1 --format csv"
+    return subprocess.run([*QGC, *words.split()], cwd=folder, env=environment, capture_output=True, errors="replace")
+
+
+def test_only_the_libraries_of_a_profile_count(tmp_path):
+    """With what trips rpy2: a profile that prints, .Last, a slash after R_HOME and a Latin-1 byte."""
+    profile = """cat("- Project loaded. [renv]\\n"); .Last <- function() cat("Goodbye\\n")
+    options(warn = 2, digits = 3, OutDec = ","); matrix <- writeLines <- function(...) stop("masked")"""
+    home = rscript("cat(R.home())") + "/"
+    done = run_test(tmp_path, at_home(tmp_path, profile, R_HOME=home, OTHER=os.fsdecode(b"caf\xe9")))
+    assert (done.returncode, done.stdout) == (0, quick(model_of()).to_csv()), done.stderr
+
+
+def test_a_failing_profile_is_shown(tmp_path):
+    done = run_test(tmp_path, at_home(tmp_path, 'stop("my own mistake")'))
+    assert "my own mistake" in done.stderr and f"{tmp_path}/.Rprofile" in done.stderr and "quantreg" not in done.stderr
+
+
+def test_a_project_library_without_quantreg_is_honoured_and_shown(tmp_path):
+    (tmp_path / "project").mkdir()
+    done = run_test(tmp_path, at_home(tmp_path, '.libPaths("project", include.site = FALSE)'))
+    assert "no package called" in done.stderr and f"Libraries {tmp_path}/project" in done.stderr
+    assert "apt-get" not in done.stderr and "renv::install" in done.stderr
+
+
+def test_a_stale_sparsem_in_the_users_library_is_named(tmp_path):
+    (tmp_path / "library" / "SparseM").mkdir(parents=True)
+    (tmp_path / "library" / "SparseM" / "DESCRIPTION").write_text("Package: SparseM\nVersion: 0.1\n")
+    done = run_test(tmp_path, at_home(tmp_path, R_LIBS_USER=str(tmp_path / "library")))
+    assert done.returncode == 1 and "install.packages('SparseM')" in done.stderr
+
+
+def test_an_r_outside_the_systems_paths_puts_its_libraries_on_the_workers(tmp_path):
+    """Such an R adds its own folders to the load path in its start-up script, as this stand-in does."""
+    (tmp_path / "bin").mkdir()
+    wrapper = tmp_path / "bin" / "Rscript"
+    wrapper.write_text(f'#!/bin/sh\nLD_LIBRARY_PATH={tmp_path}/lib exec {find_rscript()} "$@"\n')
+    wrapper.chmod(0o755)
+    code = """
+    from pathlib import Path
+    from qgc_r.quantreg.runner import RRunner
+    print(RRunner(1).one(Path("/proc/self/environ").read_bytes))
+    """
+    assert f"{tmp_path}/lib" in python(code, tmp_path, env=at_home(tmp_path, R_HOME=str(tmp_path))).stdout
+
+
+def test_fix_reinstalls_rpy2_and_nothing_else(cli, monkeypatch):
+    from qgc_r.cli import doctor
+
+    commands, real_run = [], subprocess.run
+
+    def run(command, **options):
+        if command[0] != sys.executable:
+            return real_run(command, **options)
+        commands.append([word for word in command[2:] if not word.startswith(("-", "/"))])
+        return subprocess.CompletedProcess(command, 0)
+
+    monkeypatch.setattr(subprocess, "run", run)
+    monkeypatch.setattr(doctor, "_trial", lambda: "")
+    assert "nothing was changed" in cli("doctor --fix").out and not commands
+    monkeypatch.setattr("qgc_r.quantreg.diagnosis._installed_version", lambda _: None)
+    cli("doctor --fix")
+    wanted = rpy2_requirements(find_r_version())
+    parts = ["rpy2", "rpy2-rinterface", "rpy2-robjects"]
+    assert commands == [
+        ["pip", "wheel", *wanted],
+        ["pip", "uninstall", *parts],
+        ["pip", "install", *wanted],
+        ["qgc_r", "doctor"],
+    ]
+
+
+def test_the_sdist_chooses_rpy2_where_it_is_installed(tmp_path):
+    if not (ROOT / "qgc_r").is_dir():
+        pytest.skip("needs the source")
+    build = [sys.executable, "-m", "hatchling", "build", "--directory", tmp_path, "--target"]
+    subprocess.run([*build, "sdist"], cwd=ROOT, check=True, capture_output=True)
+    with tarfile.open(next(tmp_path.glob("*.tar.gz"))) as archive:
+        archive.extractall(tmp_path, filter="data")
+    (source,) = (path.parent for path in tmp_path.glob("*/PKG-INFO"))
+    assert "Requires-Dist: rpy2" not in (source / "PKG-INFO").read_text()
+    (tmp_path / "bin").mkdir()
+    Path(tmp_path, "bin", "Rscript").write_text("#!/bin/sh\necho Rscript version 4.6.0\n")
+    Path(tmp_path, "bin", "Rscript").chmod(0o755)
+    subprocess.run(
+        [*build, "wheel"], cwd=source, env={**os.environ, "R_HOME": str(tmp_path)}, check=True, capture_output=True
+    )
+    wheel = zipfile.ZipFile(next(tmp_path.glob("*.whl")))
+    assert b"rpy2<4,>=3.6.7" in wheel.read(next(name for name in wheel.namelist() if name.endswith("METADATA")))
+    assert {f"qgc_r/r/{path.name}" for path in (ROOT / "r").glob("*.R")} <= set(wheel.namelist())

@@ -1,0 +1,1 @@
+"""What the R package talks to: one child process, over its standard streams."""

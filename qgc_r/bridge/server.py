@@ -1,0 +1,99 @@
+"""`qgc serve`: one JSON request a line in, and JSON messages out, until the input ends or Ctrl-C comes."""
+
+import json
+import os
+import queue
+import signal
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable
+from typing import Any, BinaryIO
+
+from qgc_r.bridge.wording import in_r_words
+from qgc_r.errors import QgcError, QgcWarning
+from qgc_r.version import __version__
+
+PROTOCOL = 1
+_QUIET_SECONDS, _SECONDS_BETWEEN_REPORTS = 1.0, 0.2
+
+Send = Callable[..., None]
+
+
+def serve() -> int:
+    # The streams become private, so that neither a worker nor a library can read or write them.
+    incoming, outgoing = os.fdopen(os.dup(0), "rb", buffering=0), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def send(**message: Any) -> None:
+        print(json.dumps(message), file=outgoing, flush=True)
+
+    send(version=__version__, protocol=PROTOCOL)
+    requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(incoming, requests), daemon=True).start()
+    while True:
+        _reply(requests.get(), send)
+
+
+def _listen(incoming: BinaryIO, requests: "queue.SimpleQueue[bytes]") -> None:
+    """When R has gone, the work stops as on Ctrl-C."""
+    parts = []
+    while chunk := incoming.read(1 << 20):
+        parts.append(chunk)
+        if chunk.endswith(b"\n"):
+            for line in b"".join(parts).splitlines():
+                requests.put(line)
+            parts = []
+    signal.pthread_kill(threading.main_thread().ident or 0, signal.SIGINT)
+
+
+def _reply(line: bytes, send: Send) -> None:
+    from qgc_r.bridge.requests import answer
+    from qgc_r.bridge.values import from_r
+
+    def warn(message: Warning | str, category: type, *_: Any, **__: Any) -> None:
+        if issubclass(category, QgcWarning):
+            send(warning=in_r_words(str(message)))
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", QgcWarning)
+        warnings.showwarning = warn
+        try:
+            request = json.loads(line, object_hook=from_r)
+            os.chdir(request["folder"])
+            send(value=answer(request, _Progress(send) if request.get("progress") else False))
+        except QgcError as error:
+            kinds = [kind.__name__ for kind in type(error).__mro__ if issubclass(kind, QgcError)]
+            send(error=in_r_words(str(error)), kinds=kinds)
+        except Exception:
+            send(error=f"qgc failed unexpectedly:\n{traceback.format_exc()}", kinds=[])
+
+
+class _Progress:
+    """Makes a call's progress bars, which stay silent while the call is short."""
+
+    def __init__(self, send: Send) -> None:
+        self.send, self.next_report = send, time.monotonic() + _QUIET_SECONDS
+
+    def __call__(self, label: str, total: int) -> "_Bar":
+        return _Bar(self, label, total)
+
+
+class _Bar:
+    def __init__(self, owner: _Progress, label: str, total: int) -> None:
+        self.owner, self.label, self.total, self.done = owner, label, total, 0
+
+    def update(self, units: int = 1) -> None:
+        self.done += units
+        if time.monotonic() >= self.owner.next_report:
+            self.owner.next_report = time.monotonic() + _SECONDS_BETWEEN_REPORTS
+            self.owner.send(progress=self.label, done=self.done, total=self.total)
+
+    def __enter__(self) -> "_Bar":
+        return self
+
+    def __exit__(self, *_: Any) -> None:
+        return None

@@ -1,0 +1,87 @@
+"""Asks the user's R, started as the user would start it, where it lives and which libraries it uses.
+
+That is all that a profile may change: the R that makes the fits starts without one.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from qgc_r.errors import SetupError
+from qgc_r.quantreg.installation import find_rscript
+
+_HANDED_DOWN = "QGC_R_SETUP"
+LOAD_PATH = "DYLD_FALLBACK_LIBRARY_PATH" if sys.platform == "darwin" else "LD_LIBRARY_PATH"
+_VARIABLES = ("R_HOME", "R_SHARE_DIR", "R_INCLUDE_DIR", "R_DOC_DIR", "R_ARCH", LOAD_PATH)
+# The answer goes to a file, since a profile may print, and it may mask any function.
+_QUESTION = """base::local({
+  given <- commandArgs(trailingOnly = TRUE)
+  writeLines(c(Sys.getenv(given[-1]), .libPaths()), given[1], useBytes = TRUE)
+  quit(save = "no", runLast = FALSE)
+}, base::new.env(parent = base::baseenv()))"""
+_PATIENCE_SECONDS = 300
+
+
+@dataclass(frozen=True)
+class UserSetup:
+    variables: dict[str, str]  # that R's start-up script sets
+    libraries: list[str]
+
+    def for_workers(self) -> dict[str, str]:
+        return {**self.variables, _HANDED_DOWN: json.dumps(asdict(self))}
+
+    def for_plain_r(self) -> dict[str, str]:
+        """The environment of an `Rscript --vanilla` that sees these libraries and no others."""
+        paths = os.pathsep.join(self.libraries)
+        return {**r_environment(), "R_LIBS": paths, "R_LIBS_USER": paths, "R_LIBS_SITE": paths, "LANGUAGE": "en"}
+
+
+def r_environment() -> dict[str, str]:
+    """R sets R_HOME itself and remarks on any other spelling; R_TESTS is a file of R CMD check's."""
+    return {name: value for name, value in os.environ.items() if name not in ("R_HOME", "R_TESTS")}
+
+
+def setup_in_use() -> UserSetup:
+    """Our own workers have it from their parent."""
+    return UserSetup(**json.loads(os.environ[_HANDED_DOWN])) if _HANDED_DOWN in os.environ else ask_r()
+
+
+def ask_r(with_profile: bool = True) -> UserSetup:
+    rscript = find_rscript()
+    if rscript is None:
+        raise SetupError("R was not found.")
+    with tempfile.TemporaryDirectory() as folder:
+        answer, question = Path(folder, "answer"), Path(folder, "question.R")
+        question.write_text(_QUESTION)
+        command = [rscript, "--default-packages=NULL", *["--vanilla"] * (not with_profile), str(question), str(answer)]
+        try:
+            said = run_r([*command, *_VARIABLES], r_environment())
+        except subprocess.TimeoutExpired:
+            said = f"No answer for {_PATIENCE_SECONDS} seconds."
+        if not answer.exists():
+            raise SetupError(said)
+        lines = list(map(os.fsdecode, answer.read_bytes().splitlines()))
+    variables = {name: value for name, value in zip(_VARIABLES, lines, strict=False) if value}
+    return UserSetup(variables, lines[len(_VARIABLES) :])
+
+
+def run_r(command: list[str], environment: dict[str, str]) -> str:
+    """All that it prints."""
+    streams = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    try:
+        done = subprocess.run(command, env=environment, timeout=_PATIENCE_SECONDS, check=False, **streams)  # type: ignore[call-overload]
+    except OSError as error:
+        return str(error)
+    return str(done.stdout.decode(errors="replace").strip())
+
+
+def profiles() -> list[str]:
+    """The start-up files that R reads here, as far as the environment tells."""
+    own = os.environ.get("R_PROFILE_USER")
+    candidates = [Path(own).expanduser()] if own else [Path(".Rprofile").absolute(), Path("~/.Rprofile").expanduser()]
+    found = [str(path) for path in candidates if os.path.isfile(path)][:1]
+    return [*filter(None, [os.environ.get("R_PROFILE")]), *found]

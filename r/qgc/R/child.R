@@ -1,0 +1,164 @@
+# The one qgc process of this session: finding it, talking to it, and ending it.
+
+protocol <- 1L
+state <- new.env()
+
+.onLoad <- function(...) reg.finalizer(state, function(...) qgc_stop(), onexit = TRUE) # nolint: object_name_linter.
+.onUnload <- function(...) qgc_stop() # nolint: object_name_linter.
+
+private_folder <- function() file.path(tools::R_user_dir("qgc", "data"), "python")
+
+find_command <- function() {
+  given <- getOption("qgc.command", Sys.getenv("QGC_COMMAND"))
+  if (nzchar(given)) {
+    if (!file.exists(given)) fail("SetupError", "There is no ", given, ". Correct qgc.command or QGC_COMMAND.")
+    return(path.expand(given))
+  }
+  of_checkout <- system.file("command", package = "qgc") # written by scripts/setup
+  places <- c(
+    file.path(private_folder(), "bin", "qgc"),
+    Sys.which("qgc"),
+    if (nzchar(of_checkout)) readLines(of_checkout)
+  )
+  found <- places[file.exists(places)]
+  if (!length(found)) fail("SetupError", "The qgc command was not found. Run qgc_install() once.")
+  unname(found[1])
+}
+
+# The workers get this session's R and libraries, so no profile need run again.
+child_environment <- function() {
+  # R puts the system's libraries first, where a Python of the user's own would find the wrong libpython.
+  paths <- strsplit(Sys.getenv("LD_LIBRARY_PATH"), ":", fixed = TRUE)[[1]]
+  libraries <- paste(.libPaths(), collapse = .Platform$path.sep)
+  own <- c(
+    R_HOME = R.home(), R_LIBS = libraries, R_LIBS_USER = libraries, R_LIBS_SITE = libraries,
+    R_PROFILE_USER = nullfile(), R_ENVIRON_USER = nullfile(), R_TESTS = "",
+    LD_LIBRARY_PATH = paste(paths[!grepl("^(/usr)?/lib", paths)], collapse = ":")
+  )
+  list(own = own, before = Sys.getenv(names(own), NA, names = TRUE))
+}
+
+# Children inherit the variables. Listing them for processx would stop at a byte that is not valid text.
+with_child_environment <- function(code) {
+  variables <- child_environment()
+  before <- variables$before
+  on.exit({
+    Sys.unsetenv(names(before)[is.na(before)])
+    if (!all(is.na(before))) do.call(Sys.setenv, as.list(before[!is.na(before)]))
+  })
+  do.call(Sys.setenv, as.list(variables$own))
+  keeping_random_seed(code)
+}
+
+# processx draws a name for its child, which must not move the user's random numbers.
+keeping_random_seed <- function(code) {
+  seed <- globalenv()$.Random.seed
+  on.exit(if (!is.null(seed)) assign(".Random.seed", seed, globalenv())) # nolint: object_name_linter.
+  code
+}
+
+is_running <- function() identical(state$owner, Sys.getpid()) && state$child$is_alive()
+
+start_child <- function() {
+  command <- find_command()
+  state$log <- tempfile("qgc-")
+  state$child <- with_child_environment(
+    processx::process$new(command, "serve", stdin = "|", stdout = "|", stderr = state$log, cleanup = FALSE)
+  )
+  state$owner <- Sys.getpid()
+  greeting <- receive()
+  if (is.null(greeting) && any(grepl("invalid choice", readLines(state$log, warn = FALSE), useBytes = TRUE))) {
+    greeting <- list(version = "0.1.0")
+  }
+  if (is.null(greeting)) lost_child()
+  require_fitting_version(greeting, command)
+}
+
+require_fitting_version <- function(greeting, command) {
+  own <- as.character(utils::packageVersion("qgc"))
+  series <- function(version) sub("^([0-9]+\\.[0-9]+).*", "\\1", version)
+  if (!identical(greeting$protocol, protocol) || series(greeting$version) != series(own)) {
+    fail(
+      "SetupError", "This R package is version ", own, ", but ", command, " is version ", greeting$version,
+      ". They do not fit together. Run qgc_install(), or install the R package of that version."
+    )
+  }
+}
+
+qgc_stop <- function() {
+  if (is_running()) {
+    state$child$interrupt()
+    state$child$wait(1000)
+    if (state$child$is_alive()) state$child$kill()
+  }
+  state$owner <- NULL
+  invisible()
+}
+
+send <- function(request) {
+  text <- jsonlite::toJSON(request, auto_unbox = TRUE, null = "null", na = "null")
+  bytes <- c(charToRaw(enc2utf8(text)), as.raw(10))
+  for (start in seq(1, length(bytes), by = 65536)) {
+    rest <- bytes[start:min(start + 65535, length(bytes))]
+    while (length(rest <- tryCatch(state$child$write_input(rest), error = function(e) lost_child()))) Sys.sleep(0.001)
+  }
+}
+
+# The next message, or NULL if the child has ended.
+receive <- function() {
+  repeat {
+    line <- state$child$read_output_lines(1)
+    if (length(line)) return(jsonlite::parse_json(line))
+    if (!state$child$is_incomplete_output()) return(NULL)
+    state$child$poll_io(200)
+  }
+}
+
+lost_child <- function() {
+  said <- utils::tail(readLines(state$log, warn = FALSE), 15)
+  fail("ComputationError", paste(c("The qgc process ended unexpectedly.", said, "Run qgc_doctor()."), collapse = "\n"))
+}
+
+ask <- function(request, progress = FALSE) {
+  force(request)
+  # An interrupt leaves the child at work, so it is ended; the next call starts another.
+  is_answered <- FALSE
+  on.exit(if (!is_answered) qgc_stop())
+  if (!is_running()) start_child()
+  send(c(request, list(folder = getwd(), progress = isTRUE(progress))))
+  reply <- collect()
+  is_answered <- TRUE
+  for (text in reply$warnings) warning(warningCondition(text, class = "qgc_warning"))
+  if (!is.null(reply$error)) fail(unlist(reply$kinds), reply$error)
+  reply$value
+}
+
+collect <- function() {
+  warnings <- character()
+  is_showing <- FALSE
+  on.exit(if (is_showing) message("\r", strrep(" ", 60), "\r", appendLF = FALSE))
+  repeat {
+    reply <- receive()
+    if (is.null(reply)) lost_child()
+    if (!is.null(reply[["progress"]])) {
+      is_showing <- TRUE
+      show_progress(reply$progress, reply$done / reply$total)
+    } else if (!is.null(reply[["warning"]])) {
+      warnings <- c(warnings, reply[["warning"]])
+    } else {
+      return(c(reply, list(warnings = warnings)))
+    }
+  }
+}
+
+show_progress <- function(label, share) {
+  bar <- strrep("=", round(30 * share))
+  message(sprintf("\r%-16s |%-30s| %3.0f%%", label, bar, 100 * share), appendLF = FALSE)
+}
+
+fail <- function(kinds, ...) {
+  classes <- c(
+    InputError = "qgc_input_error", SetupError = "qgc_setup_error", ComputationError = "qgc_computation_error"
+  )
+  stop(errorCondition(paste0(...), class = c(unname(classes[names(classes) %in% kinds]), "qgc_error")))
+}

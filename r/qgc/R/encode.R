@@ -1,0 +1,125 @@
+# R's data and options as the child reads them, and its tables as data frames. Doubles travel as their bytes.
+
+to_bytes <- function(values) jsonlite::base64_enc(writeBin(as.double(values), raw(), endian = "little"))
+
+from_bytes <- function(text) {
+  bytes <- jsonlite::base64_dec(text)
+  values <- readBin(bytes, "double", length(bytes) / 8, endian = "little")
+  replace(values, is.nan(values), NA)
+}
+
+month_start <- function(years) {
+  months <- round(as.numeric(unclass(years)) * 12)
+  as.Date(sprintf("%04.0f-%02.0f-01", months %/% 12, months %% 12 + 1), "%Y-%m-%d")
+}
+
+encode_times <- function(values) {
+  values <- as.POSIXct(values)
+  zone <- c(attr(values, "tzone"), "")[1]
+  if (nzchar(zone)) return(list(type = "time", values = to_bytes(values), zone = zone))
+  # Without a zone, a time means what this session prints for it.
+  list(type = "text", values = I(format(values, "%Y-%m-%d %H:%M:%OS6%z")))
+}
+
+encode_column <- function(values) {
+  if (inherits(values, "POSIXt")) return(encode_times(values))
+  if (inherits(values, c("yearmon", "yearqtr"))) values <- month_start(values)
+  if (inherits(values, c("Date", "yearmonth", "yearquarter", "yearweek"))) {
+    return(list(type = "date", values = to_bytes(unclass(values))))
+  }
+  if (!is.atomic(values) || NCOL(values) != 1) values <- rep("<not a plain column>", NROW(values))
+  if (is.numeric(values) || is.logical(values)) return(list(type = "double", values = to_bytes(values)))
+  list(type = "text", values = I(enc2utf8(as.character(values))))
+}
+
+# The dates that an object carries beside its columns, or NULL.
+dates_of <- function(data) {
+  if (inherits(data, "zoo")) {
+    loadNamespace(if (inherits(data, "xts")) "xts" else "zoo")
+    index <- stats::time(data)
+    return(if (is.object(index)) index else calendar_of(index))
+  }
+  if (stats::is.ts(data)) return(if (12 %% stats::frequency(data) == 0) calendar_of(stats::time(data)))
+  if (is.data.frame(data)) return(if (is.character(attr(data, "row.names"))) rownames(data))
+  if (is.null(dim(data))) names(data) else rownames(data)
+}
+
+calendar_of <- function(years) {
+  years <- as.numeric(years)
+  if (min(years) >= 1000 && max(years) < 2300 && max(abs(years * 12 - round(years * 12))) < 0.01) month_start(years)
+}
+
+columns_of <- function(data, name = "x") {
+  if (is.data.frame(data)) return(as.list(data))
+  if (!is.numeric(unclass(data)) || length(dim(data)) > 2 || is.factor(data)) {
+    fail("InputError", "data must be a data frame, matrix, ts, zoo or xts object, or a named list of series.")
+  }
+  values <- matrix(as.vector(unclass(data)), NROW(unclass(data)))
+  labels <- attr(data, "dimnames")[[2]]
+  if (is.null(labels)) labels <- if (ncol(values) == 1) name else paste0("V", seq_len(ncol(values)))
+  stats::setNames(lapply(seq_len(ncol(values)), function(j) values[, j]), labels)
+}
+
+is_series_list <- function(data) is.list(data) && !is.data.frame(data)
+
+encode_table <- function(data, name = NULL, more = list()) {
+  columns <- c(columns_of(data, c(name, "x")[1]), more)
+  dates <- dates_of(data)
+  list(
+    name = name,
+    columns = unname(Map(function(label, values) c(name = label, encode_column(values)), names(columns), columns)),
+    index = if (!is.null(dates)) encode_column(dates),
+    origin = attr(data, "qgc")
+  )
+}
+
+# `more` are the series that a formula computes.
+encode_data <- function(data, more = list()) {
+  if (!is_series_list(data)) return(list(encode_table(data, more = more)))
+  data <- c(data, more)
+  if (!length(data) || is.null(names(data)) || !all(nzchar(names(data)))) {
+    fail("InputError", "Each series in a list needs a name, as in list(oil = a, stock = b).")
+  }
+  unname(Map(encode_table, data, names(data)))
+}
+
+# Named vectors become dictionaries, and other vectors lists; I() and list() keep a single value a list.
+encode_option <- function(value) {
+  if (inherits(value, "formula")) return(deparse1(value[[length(value)]], backtick = TRUE))
+  if (inherits(value, c("yearmon", "yearqtr"))) value <- month_start(value)
+  if (inherits(value, c("Date", "POSIXt", "factor"))) value <- as.character(value)
+  if (is.null(value)) return(NULL)
+  if (is_several(value)) lapply(unclass(value), encode_option) else encode_scalar(value)
+}
+
+is_several <- function(value) is.list(value) || length(value) != 1 || !is.null(names(value)) || inherits(value, "AsIs")
+
+encode_scalar <- function(value) {
+  if (!is.atomic(value) || is.na(value)) fail("InputError", "An argument is NA, or not a plain value. Leave it out.")
+  if (is.double(value)) list(`$double` = to_bytes(value)) else if (is.character(value)) enc2utf8(value) else value
+}
+
+encode_options <- function(options) {
+  if (length(options) && (is.null(names(options)) || !all(nzchar(names(options))))) {
+    fail("InputError", "Further arguments need their names, such as transform = \"log-returns\".")
+  }
+  # Quantiles from quantile() or seq() may carry names that mean nothing.
+  if (is.numeric(options$quantiles)) options$quantiles <- unname(options$quantiles)
+  lapply(Filter(Negate(is.null), options), encode_option)
+}
+
+decode_column <- function(column) {
+  if (column$type == "text") return(vapply(column$values, function(text) c(text, NA_character_)[1], ""))
+  values <- from_bytes(column$values)
+  switch(column$type,
+    date = .Date(values),
+    time = .POSIXct(values, "UTC"),
+    integer = as.integer(values),
+    logical = as.logical(values),
+    values
+  )
+}
+
+decode_table <- function(columns) {
+  list2DF(stats::setNames(lapply(columns, decode_column), vapply(columns, function(column) column$name, "")))
+}

@@ -1,0 +1,126 @@
+# Plots in R's own graphics, in black, white and grey.
+
+plot.qgc_result <- function(x, which = NULL, term = NULL, ...) {
+  plots <- list(
+    test = list(quantiles = plot_quantiles, coefficients = plot_coefficients),
+    wald = list(coefficients = plot_coefficients),
+    regimes = list(time = plot_time, coefficients = plot_coefficients),
+    cusum = list(time = plot_time),
+    correlation = list(time = plot_time),
+    scan = list(pvalues = plot_pvalues, horizons = plot_horizons)
+  )[[x$kind]]
+  if (is.null(plots)) fail("InputError", "R draws no ", x$kind, " result. Use qgc_save(x, \"plot.pdf\").")
+  plots[[match.arg(which, names(plots))]](x, term, list(...))
+  invisible(x)
+}
+
+# Empty axes. The user's graphical parameters come before ours.
+open_plot <- function(x, y, result, given, ...) {
+  own <- list(x = x, y = y, type = "n", main = result$data.name, bty = "l", las = 1, ...)
+  do.call(graphics::plot, utils::modifyList(own, given))
+}
+
+add_legend <- function(labels, ...) graphics::legend("topleft", labels, bty = "n", cex = 0.8, ...)
+
+line_type <- function(taus) if (length(taus) > 12) "l" else "b"
+
+plot_quantiles <- function(x, term, given) {
+  rows <- x$tables$by_quantile
+  robust <- if (x$inference != "robust") jsonlite::fromJSON(x$json)$robust$quantile_rows$critical_grid
+  lines <- cbind(rows$stat, rows$critical_5, rows$critical_grid, robust)
+  labels <- c("statistic", "5% critical value, one quantile", "across the grid", "the same, by the robust test")
+  colours <- c("black", "grey30", "grey30", "grey60")
+  top <- 1.35 * max(lines[is.finite(lines)])
+  open_plot(range(rows$tau), c(0, top), x, given, xlab = expression(tau), ylab = expression(LM(tau)))
+  graphics::matlines(rows$tau, lines, line_type(rows$tau), c(1, 3, 2, 4), c(2, 1, 1, 1), pch = 20, col = colours)
+  add_legend(labels[seq_len(ncol(lines))], lty = c(1, 3, 2, 4), col = colours)
+}
+
+plot_coefficients <- function(x, term, given) {
+  table <- coefficient_table(x)
+  term <- match.arg(term, unique(table$term))
+  table <- table[table$term == term, ]
+  groups <- if (is.null(table$regime)) list(table) else split(table, paste("regime", table$regime))
+  draw_estimates(groups, x, given, term)
+}
+
+plot_horizons <- function(x, term, given) {
+  table <- as.data.frame(x, table = "by_horizon")
+  table <- table[table$cause == table$cause[1] & table$effect == table$effect[1] & table$lags == table$lags[1], ]
+  x$data.name <- paste(table$effect[1], "~", table$cause[1])
+  groups <- split(table, table$horizon)
+  draw_estimates(stats::setNames(groups, paste("horizon", names(groups))), x, given, table$term[1])
+}
+
+draw_estimates <- function(groups, x, given, term) {
+  all <- do.call(rbind, groups)
+  heights <- range(0, all$estimate, all$lower, all$upper)
+  if (length(groups) > 1) heights[2] <- heights[2] + 0.07 * length(groups) * diff(heights) # room for the legend
+  open_plot(range(all$tau), heights, x, given, xlab = expression(tau), ylab = term)
+  graphics::abline(h = 0, col = "grey50")
+  for (j in seq_along(groups)) {
+    rows <- groups[[j]]
+    if (!is.null(rows$lower)) {
+      shade <- grDevices::grey(0, alpha = 0.13)
+      graphics::polygon(c(rows$tau, rev(rows$tau)), c(rows$lower, rev(rows$upper)), col = shade, border = shade)
+    }
+    graphics::lines(rows$tau, rows$estimate, type = line_type(rows$tau), lty = j, lwd = 2, pch = 20)
+  }
+  if (length(groups) > 1) add_legend(names(groups), lty = seq_along(groups))
+}
+
+plot_time <- function(x, term, given) {
+  labels <- x$tables$dates$date
+  at <- if (is.character(labels)) seq_along(labels) else labels
+  curves <- if (x$kind == "cusum") x$curves["exp"] else x$curves
+  top <- 1.25 * max(unlist(lapply(curves, function(curve) c(curve$values, curve$critical_value))))
+  axis <- if (is.numeric(at)) "Row" else "Date"
+  open_plot(range(at), c(-0.1 * top * (NROW(x$breaks) > 0), top), x, given, xlab = axis, ylab = "CUSUM")
+  regimes <- x$tables$main[x$tables$main$verdict %in% "causal", ]
+  edges <- graphics::par("usr")
+  if (nrow(regimes)) {
+    graphics::rect(at[regimes$first_row], edges[3], at[regimes$last_row], edges[4], col = "grey90", border = NA)
+  }
+  for (curve in curves) {
+    span <- at[curve$first_row + seq_along(curve$values) - 1]
+    colour <- if (curve$stage == 1) "black" else "grey50"
+    graphics::lines(span, curve$values, col = colour)
+    graphics::lines(range(span), rep(c(curve$critical_value, NA)[1], 2), lty = 3, col = colour)
+  }
+  if (NROW(x$breaks)) draw_breaks(x, at, labels, top) else add_legend("critical value", lty = 3)
+}
+
+draw_breaks <- function(x, at, labels, top) {
+  steps <- x$tables$step_table
+  levels <- steps$level[endsWith(steps$statistic, "cusum")][x$breaks$order]
+  is_doubted <- (x$breaks$robust_pvalue > levels) %in% TRUE
+  graphics::abline(v = at[x$breaks$row], lty = 1 + is_doubted)
+  ends <- lapply(x$breaks[c("earliest", "latest")], function(dates) as.numeric(at[match(dates, labels)]))
+  heights <- -top * (0.04 + 0.04 * (seq_along(is_doubted) + 1) %% 2)
+  graphics::segments(ends$earliest, heights, ends$latest, lwd = 3, lend = "butt")
+  shown <- c(TRUE, TRUE, any(is_doubted), TRUE)
+  add_legend(
+    c("critical value", "95% interval of a break", "break, not confirmed", "causal")[shown],
+    lty = c(3, 1, 2, 1)[shown], lwd = c(1, 3, 1, 8)[shown], col = c("black", "black", "black", "grey85")[shown]
+  )
+}
+
+plot_pvalues <- function(x, term, given) {
+  rows <- x$tables$main[x$tables$main$statistic == "exp_lm", ]
+  tests <- paste0(rows$effect, " ~ ", rows$cause, ", lags ", rows$lags)
+  if (!is.null(rows$horizon)) tests <- paste0(tests, ", horizon ", rows$horizon)
+  across <- match(rows$quantiles, unique(rows$quantiles))
+  down <- match(tests, rev(unique(tests)))
+  before <- graphics::par(mai = replace(graphics::par("mai"), 2, max(graphics::strwidth(tests, "inches")) + 0.4))
+  on.exit(graphics::par(before))
+  x$data.name <- "expLM p-values"
+  is_doubted <- (rows$pvalue <= x$level & c(rows$robust_pvalue, 0)[seq_along(tests)] > x$level) %in% TRUE
+  caption <- if (any(is_doubted)) "Quantiles (? not confirmed by the robust test)" else "Quantiles"
+  open_plot(c(0.5, max(across) + 0.5), c(0.5, max(down) + 0.5), x, given, xlab = caption, ylab = "", axes = FALSE)
+  shades <- c("grey15", "grey45", "grey80", "white")[cut(rows$pvalue, c(0, 0.01, 0.05, 0.1, 1))]
+  graphics::rect(across - 0.5, down - 0.5, across + 0.5, down + 0.5, col = shades, border = "grey70")
+  text <- ifelse(is.na(rows$pvalue), "not tested", paste0(format.pval(rows$pvalue, 2), strrep("?", is_doubted)))
+  graphics::text(across, down, text, col = ifelse((rows$pvalue <= 0.05) %in% TRUE, "white", "black"))
+  graphics::axis(1, unique(across), unique(rows$quantiles), tick = FALSE)
+  graphics::axis(2, unique(down), unique(tests), tick = FALSE, las = 1)
+}

@@ -1,0 +1,47 @@
+\name{qgc_options}
+\alias{qgc_options}
+\title{Further Options of the Tests}
+\description{
+  Every option of the Python model goes by the same name. Where Python takes a dictionary, give a named vector.
+}
+\section{Preparing the series}{
+  These apply in this order, and also in \code{\link{qgc_prepare}}.
+  \describe{
+    \item{\code{timezone}}{the zone whose dates the time stamps stand for.}
+    \item{\code{define}}{new series from arithmetic: \code{c(premium = "market - rf")}.}
+    \item{\code{frequency}, \code{aggregate}}{\code{"weekly"} to \code{"yearly"}, by \code{"last"}, \code{"mean"} or
+      \code{"sum"}: \code{aggregate = c(nfci = "mean")}.}
+    \item{\code{calendar}}{\code{"shared"} dates, all \code{"weekdays"}, or \code{"periods"}.}
+    \item{\code{start}, \code{end}}{a \code{Date}, or text such as \code{"2008Q3"}.}
+    \item{\code{transform}}{\code{"none"}, \code{"diff"}, \code{"log"}, \code{"log-returns"} or \code{"pct-change"},
+      for all series or by name.}
+  }
+}
+\section{The model}{
+  \describe{
+    \item{\code{effect_lags}, \code{control_lags}}{like \code{lags}; by default all up to the causes' largest.}
+    \item{\code{max_lags}}{the largest order that \code{"bic"} or \code{"aic"} may choose.}
+    \item{\code{exog}}{the names of dummies or trends, which enter as they are.}
+    \item{\code{volatility}}{\code{"squared"} or \code{"absolute"} tests those values.}
+    \item{\code{horizon}, \code{target}}{the effect so many periods ahead (\code{"point"}), or its \code{"mean"} or
+      \code{"sum"} over them.}
+    \item{\code{augment}}{untested further lags; 1 suits series in levels.}
+  }
+}
+\section{The run}{
+  \describe{
+    \item{\code{robust_check}, \code{block}}{whether the robust test runs beside the paper's, and its block length.}
+    \item{\code{weighting}, \code{drop_constant}}{for regimes: \code{"exp"} or \code{"sup"}; and whether a control is
+      left out where it is constant.}
+    \item{\code{both_directions}, \code{checkpoint}}{for scans: test each pair the other way too; a folder to resume from.}
+    \item{\code{term}}{for \code{qgc_correlation}: such as \code{"oil (lag 2)"}.}
+    \item{\code{workers}}{the number of R processes that make the fits; all cores by default.}
+    \item{\code{progress}}{show a bar during long calls. The default is the option \code{qgc.progress}, or
+      \code{interactive()}.}
+  }
+}
+\examples{
+qgc_test(FTSE ~ spread, EuStockMarkets, define = c(spread = "log(SMI / DAX)"),
+         transform = c(FTSE = "log-returns", spread = "diff"),
+         horizon = 5, target = "sum", draws = 99)
+}

@@ -1,0 +1,3 @@
+library(testthat)
+library(qgc)
+test_check("qgc")

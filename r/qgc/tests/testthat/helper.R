@@ -1,0 +1,14 @@
+months <- local({
+  set.seed(1)
+  a <- rnorm(240)
+  b <- rnorm(240) + 1.5 * c(0, a[-240]) * (1:240 > 120)
+  data.frame(date = seq(as.Date("2000-01-01"), by = "month", length.out = 240), a, b, c = rnorm(240))
+})
+
+quick <- function(formula = b ~ a, data = months, ..., draws = 19, seed = 1) {
+  qgc_test(formula, data, quantiles = 1:9 / 10, draws = draws, seed = seed, robust_check = FALSE, ...)
+}
+
+dated_regimes <- function(data = months, ...) {
+  qgc_regimes(b ~ a, data, inference = "robust", quantiles = 1:9 / 10, max_breaks = 1, draws = 199, seed = 1, ...)
+}

@@ -1,0 +1,39 @@
+test_that("errors and warnings are conditions in R's words", {
+  expect_error(quick(b ~ aa), "Did you mean 'a'", class = "qgc_input_error")
+  expect_error(quick(transfrom = "diff"), "Did you mean 'transform'", class = "qgc_input_error")
+  expect_warning(
+    quick(data = transform(months, a = 1:240 + a)), "transform = c(a = \"log-returns\"), or",
+    class = "qgc_warning", fixed = TRUE
+  )
+})
+
+test_that("one child serves all calls", {
+  quick()
+  first <- state$child$get_pid()
+  try(quick(lags = 0), silent = TRUE)
+  quick()
+  expect_identical(state$child$get_pid(), first)
+})
+
+test_that("a long call shows progress, an interrupt ends it, and the next call works", {
+  expected <- quick()$p.value
+  child <- state$child
+  interrupt <- function(shown) {
+    if (grepl("bootstrap", conditionMessage(shown))) tools::pskill(Sys.getpid(), tools::SIGINT)
+    invokeRestart("muffleMessage")
+  }
+  outcome <- tryCatch(
+    withCallingHandlers(quick(draws = 1e6, progress = TRUE), message = interrupt),
+    interrupt = function(condition) "interrupted"
+  )
+  expect_identical(outcome, "interrupted")
+  expect_false(child$is_alive())
+  expect_identical(quick()$p.value, expected)
+})
+
+test_that("a missing or unfitting command is explained", {
+  expect_error(require_fitting_version(list(version = "9.1.0", protocol = 1L), "qgc"), "do not fit together")
+  before <- options(qgc.command = "/nowhere/qgc")
+  on.exit(options(before))
+  expect_output(expect_false(qgc_doctor()), "There is no /nowhere/qgc")
+})

@@ -1,0 +1,39 @@
+test_that("set.seed() repeats a run", {
+  seeds <- vapply(c(5, 5, 6), function(seed) {
+    set.seed(seed)
+    quick(seed = NULL)$seed
+  }, numeric(1))
+  expect_true(seeds[1] == seeds[2] && seeds[1] != seeds[3])
+})
+
+test_that("each kind of result has its methods, also after saveRDS()", {
+  fast <- list(formula = b ~ a, data = months, quantiles = 1:9 / 10, draws = 99, seed = 1)
+  results <- list(
+    quick(wald = TRUE, mean = TRUE), dated_regimes(), do.call(qgc_wald, fast), do.call(qgc_cusum, fast),
+    qgc_correlation(b ~ a, months), do.call(qgc_scan, c(fast, list(horizon = 1:2)))
+  )
+  pdf(NULL)
+  on.exit(dev.off())
+  for (result in results) {
+    file <- tempfile()
+    saveRDS(result, file)
+    result <- readRDS(file)
+    expect_output(print(result), "b")
+    expect_output(print(summary(result)), "Null")
+    expect_silent(plot(result, main = "A title"))
+    expect_identical(nrow(tidy(result)), nrow(as.data.frame(result)))
+    expect_identical(nrow(glance(result)), 1L)
+  }
+  expect_silent(plot(results[[6]], "horizons"))
+  expect_identical(tidy(results[[1]])$test, c("exp_lm", "sup_lm", "sup_wald", "mean", "mean_hac"))
+  expect_true(qgc_verify(results[[2]])$same)
+})
+
+test_that("coefficients come with or without their bands", {
+  with_bands <- quick(wald = TRUE, lags = 2)
+  expect_identical(dim(coef(with_bands)), c(2L, 9L))
+  expect_equal(coef(quick(lags = 2)), coef(with_bands))
+  expect_true(all(confint(with_bands, 1)$lower < coef(with_bands)[1, ]))
+  expect_equal(unname(sapply(coef(dated_regimes()), mean)), c(0, 1.5), tolerance = 0.2)
+  expect_error(confint(quick()), "wald = TRUE")
+})
