@@ -14,14 +14,16 @@ RUN apt-get update \
  && rm -rf /var/lib/apt/lists/*
 
 FROM runtimes AS build
-# The path of a CA bundle, for networks that inspect TLS.
+# On a network that inspects TLS, give its CA bundle: --secret id=pip_cert,src=FILE
 ARG PIP_CERT
 RUN apt-get update \
  && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends \
       r-base-dev libffi-dev libtirpc-dev libzstd-dev python3.13-dev python3.13-venv
 COPY docker/build.lock docker/runtime.lock /locks/
 # Without build isolation, rpy2 is compiled by the locked tools and not by the day's newest.
-RUN python3.13 -m venv /opt/qgc \
+RUN --mount=type=secret,id=pip_cert \
+    if [ -s /run/secrets/pip_cert ]; then export PIP_CERT=/run/secrets/pip_cert; fi \
+ && python3.13 -m venv /opt/qgc \
  && /opt/qgc/bin/pip install --no-cache-dir --require-hashes -r /locks/build.lock \
  && /opt/qgc/bin/pip install --no-cache-dir --require-hashes --no-build-isolation -r /locks/runtime.lock
 COPY pyproject.toml README.md LICENSE /source/
@@ -29,6 +31,10 @@ COPY scripts/build_hook.py /source/scripts/
 COPY r /source/r
 COPY qgc_r /source/qgc_r
 RUN /opt/qgc/bin/pip install --no-cache-dir --no-index --no-build-isolation "/source[all]"
+# Layers keep whole seconds only, and a source whose time has changed would be compiled again.
+RUN package=$(echo /opt/qgc/lib/*/site-packages/qgc_r) \
+ && find "$package" -name '*.py' -exec touch -d @1700000000 {} + \
+ && /opt/qgc/bin/python -m compileall -qf "$package"
 
 FROM runtimes
 COPY --from=build /opt/qgc /opt/qgc
@@ -37,12 +43,14 @@ RUN R CMD INSTALL /tmp/qgc && rm -r /tmp/qgc
 ENV PATH=/opt/qgc/bin:$PATH \
     LANG=C.UTF-8 \
     HOME=/tmp \
+    QGC_PORTABLE_KERNELS=1 \
     NUMBA_CACHE_DIR=/var/cache/qgc
 # Anyone may write the cache, so that `--user` with any number works.
 RUN useradd --uid 1000 --no-create-home --home-dir /tmp qgc \
  && install -d -o qgc /data /var/cache/qgc
 USER qgc
-RUN qgc doctor && chmod -R a+rwX /var/cache/qgc
+# The passes over rows are compiled for any processor, and for those with AVX2.
+RUN NUMBA_CPU_NAME=generic NUMBA_CPU_FEATURES= qgc doctor && qgc doctor && chmod -R a+rwX /var/cache/qgc
 WORKDIR /data
 ENTRYPOINT ["qgc"]
 CMD ["--help"]

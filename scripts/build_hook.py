@@ -22,5 +22,7 @@ class LeaveRpy2Open(BuildHookInterface):
 
     def initialize(self, version: str, build_data: dict[str, Any]) -> None:
         core = self.metadata.core
-        core.dependencies.clear()  # Given any, hatchling would take them for all, and not ask the hook again.
+        # Given any requirement there, hatchling would take the list as complete, and not ask the hook again.
+        for requirements in (core.dependencies, *core.optional_dependencies.values()):
+            requirements.clear()
         core.dynamic.append("dependencies")

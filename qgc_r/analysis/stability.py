@@ -1,6 +1,6 @@
 """The CUSUM test and the constant-correlation test on their own."""
 
-from scipy import special
+import scipy
 
 from qgc_r.analysis.check import doubt, plan_check
 from qgc_r.analysis.run import Run
@@ -53,17 +53,17 @@ def correlation_test(run: Run, problem: Problem, term: str | None, level: float)
     run.warn(*problem.warnings)
     curve, correlation = correlation_curve(design.y, design.z[:, design.z_names.index(term)])
     stat = float(curve.max())
-    critical = {each: float(special.kolmogi(each)) for each in LEVELS}
+    critical = {each: float(scipy.special.kolmogi(each)) for each in LEVELS}
     return CorrelationResult(
         n=design.n,
-        statistics={"correlation": Statistic(stat, float(special.kolmogorov(stat)), critical)},
+        statistics={"correlation": Statistic(stat, float(scipy.special.kolmogorov(stat)), critical)},
         level=level,
         quantiles=(),
         sample=problem.info,
         term=term,
         correlation=correlation,
         peak=dates[peak_of(curve)],
-        curve=Curve(1, curve.tolist(), level, float(special.kolmogi(level))),
+        curve=Curve(1, curve.tolist(), level, float(scipy.special.kolmogi(level))),
         dates=tuple(dates),
         **run.finish({"term": term, "level": level}, problem, seed=None),
     )

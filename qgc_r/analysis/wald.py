@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from scipy import special
+import scipy
 
 from qgc_r.analysis.run import Run
 from qgc_r.analysis.settings import Settings
@@ -82,8 +82,8 @@ def sup_wald(run: Run, outcome: WaldOutcome, taus: Floats, columns: Any = slice(
     p, blocks = len(outcome.process.estimates[0]), outcome.process.blocks
     on_limit = chi_square_equivalent(stats, p, blocks)
     if len(taus) == 1:
-        across = special.chdtrc(p, on_limit)
-        critical = [special.chdtri(p, level) for level in LEVELS]
+        across = scipy.special.chdtrc(p, on_limit)
+        critical = [scipy.special.chdtri(p, level) for level in LEVELS]
     else:
         limit = Null(sup_wald_limit_draws(taus, p, run.streams(Purpose.WALD_LIMIT)))
         across, critical = limit.pvalues(on_limit), [limit.critical_value(level) for level in LEVELS]
@@ -101,7 +101,7 @@ def wald_result(
     outcome = wald_outcome(run, stretch, settings)
     statistic, across = sup_wald(run, outcome, settings.taus)
     statistics, ranks = {"sup_wald": statistic}, np.maximum(outcome.ranks, 1)
-    single = special.chdtrc(ranks, chi_square_equivalent(outcome.stats, ranks, outcome.process.blocks))
+    single = scipy.special.chdtrc(ranks, chi_square_equivalent(outcome.stats, ranks, outcome.process.blocks))
     inference = "robust" if outcome.block else "bootstrap"
     checked = check(statistics) if check else None
     robust = RobustTests(statistics, outcome.block, settings.draws) if outcome.block else checked

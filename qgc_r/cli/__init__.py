@@ -5,12 +5,13 @@ import os
 import signal
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from qgc_r.errors import InputError, QgcError, QgcWarning
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+_MAKE_FITS = ("test", "regimes", "cusum", "scan", "crosscheck", "replicate", "verify")
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -45,14 +46,31 @@ def _run(argv: Sequence[str] | None) -> int:
         from qgc_r.bridge.server import serve
 
         return serve()
-    from qgc_r.cli.commands import run_command
+    # A caller in Python keeps its workers for the next call.
+    with _own_workers(arguments) if argv is None else contextlib.nullcontext(), warnings.catch_warnings():
+        from qgc_r.cli.commands import run_command
 
-    with warnings.catch_warnings():
         warnings.simplefilter("always", QgcWarning)
         warnings.showwarning = _show_warning
         status = run_command(arguments)
     sys.stdout.flush()
     return status
+
+
+@contextlib.contextmanager
+def _own_workers(arguments: Any) -> Iterator[None]:
+    """They load R while this process imports and reads, and are killed at the end, which is quicker than asking."""
+    from qgc_r.quantreg.runner import RRunner
+    from qgc_r.workers.pool import local_pool
+
+    has_files = all(name == "-" or os.path.exists(name) for name in getattr(arguments, "files", ()))
+    if arguments.command in _MAKE_FITS and has_files and not hasattr(arguments, "scheduler"):
+        RRunner(getattr(arguments, "workers", None)).start_early()
+    try:
+        yield
+    finally:
+        with local_pool().turn:
+            local_pool().kill()
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

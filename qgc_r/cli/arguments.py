@@ -197,6 +197,8 @@ def _workers(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("workers")
     group.add_argument("--workers", type=int, metavar="N", help="local R processes; default: all cores")
     group.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, or its scheduler file")
+    for name, what in (("ca-file", "the authority's certificate"), ("cert", "our certificate"), ("key", "its key")):
+        group.add_argument(f"--tls-{name}", metavar="FILE", help=f"for a scheduler with TLS: {what}")
 
 
 def _output(parser: argparse.ArgumentParser, plot: bool = True) -> Any:

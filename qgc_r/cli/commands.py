@@ -1,4 +1,4 @@
-"""One function for each command. Each returns the exit status."""
+"""One function for each command. Each returns the exit status, and imports what only it needs."""
 
 import argparse
 import sys
@@ -9,14 +9,10 @@ from qgc_r.cli.doctor import doctor
 from qgc_r.cli.output import Output
 from qgc_r.cli.show import show
 from qgc_r.cli.values import given, model_options, read_data
-from qgc_r.crosscheck.command import crosscheck
 from qgc_r.examples.loading import example_csv
 from qgc_r.model import QuantileGranger
 from qgc_r.quantreg.runner import RRunner
-from qgc_r.replication.command import replicate
-from qgc_r.scanning import scan
 from qgc_r.storage.files import make_folder
-from qgc_r.verification import verify
 from qgc_r.workers.cluster import cluster_executor
 
 Where = dict[str, Any]  # workers, executor and progress
@@ -39,7 +35,9 @@ _TEST_OPTIONS = (
 
 
 def run_command(arguments: argparse.Namespace) -> int:
-    with cluster_executor(getattr(arguments, "scheduler", None)) as executor:
+    with cluster_executor(
+        getattr(arguments, "scheduler", None), **given(arguments, "tls_ca_file", "tls_cert", "tls_key")
+    ) as executor:
         where = {**given(arguments, "workers"), "executor": executor, "progress": sys.stderr.isatty()}
         return _COMMANDS[arguments.command](arguments, where)
 
@@ -62,6 +60,8 @@ def _correlation(arguments: argparse.Namespace, _: Where) -> int:
 
 
 def _scan(arguments: argparse.Namespace, where: Where) -> int:
+    from qgc_r.scanning import scan
+
     output, frame = Output(arguments), read_data(arguments)
     options = given(arguments, *_TEST_OPTIONS, "both_directions", "checkpoint")
     result = scan(frame, **model_options(arguments, frame), **options, **where)
@@ -70,6 +70,8 @@ def _scan(arguments: argparse.Namespace, where: Where) -> int:
 
 
 def _crosscheck(arguments: argparse.Namespace, where: Where) -> int:
+    from qgc_r.crosscheck.command import crosscheck
+
     output = Output(arguments)
     options = given(arguments, "quantiles", "inference", "draws", "seed", "wald", "block", "robust_check", "export")
     result = crosscheck(_model(arguments), RRunner(**where), **options)
@@ -78,6 +80,8 @@ def _crosscheck(arguments: argparse.Namespace, where: Where) -> int:
 
 
 def _replicate(arguments: argparse.Namespace, where: Where) -> int:
+    from qgc_r.replication.command import replicate
+
     output = Output(arguments)
     figures = make_folder(arguments.figures) if hasattr(arguments, "figures") else None
     options = given(arguments, "exhibits", "scale", "repetitions", "data", "seed", "checkpoint")
@@ -91,6 +95,8 @@ def _replicate(arguments: argparse.Namespace, where: Where) -> int:
 
 
 def _verify(arguments: argparse.Namespace, where: Where) -> int:
+    from qgc_r.verification import verify
+
     outcome = verify(arguments.result, arguments.files or None, **where)
     print(outcome.summary())
     return 0 if outcome.same and not (outcome.environment and hasattr(arguments, "strict")) else 1

@@ -84,19 +84,23 @@ def pointwise_scale(taus: Floats) -> Floats:
 
 @compiled
 def _below(y: Floats, controls: Floats, path: Floats, tolerance: float) -> Bytes:
-    lanes = path.shape[1]
+    k, lanes = path.shape
     below = np.empty((len(y), lanes), np.uint8)
     fitted = np.empty(lanes)
     for i in range(len(y)):
+        first, last, threshold = controls[0, i], controls[k - 1, i] * (k > 1), y[i] - tolerance
+        if k <= 2:  # The usual case, in one pass.
+            for t in range(lanes):
+                below[i, t] = threshold <= first * path[0, t] + last * path[k - 1, t]
+            continue
         for t in range(lanes):
-            fitted[t] = controls[0, i] * path[0, t]
-        for j in range(1, len(controls)):
+            fitted[t] = first * path[0, t]
+        for j in range(1, k - 1):
             value = controls[j, i]
             for t in range(lanes):
                 fitted[t] += value * path[j, t]
-        threshold = y[i] - tolerance
         for t in range(lanes):
-            below[i, t] = threshold <= fitted[t]
+            below[i, t] = threshold <= fitted[t] + last * path[k - 1, t]
     return below
 
 
@@ -105,10 +109,11 @@ def _totals(below: Bytes, causes: Floats, taus: Floats) -> Floats:
     totals = np.zeros((len(causes), len(taus)))
     for j in range(len(causes)):
         total = totals[j]
-        for i in range(len(below)):
-            value = causes[j, i]
+        for i in range(0, len(below), 2):  # Two rows a pass halve the traffic, and add in the same order.
+            after = min(i + 1, len(below) - 1)
+            a, b = causes[j, i], causes[j, after] * (after > i)
             for t in range(len(taus)):
-                total[t] += value * (below[i, t] - taus[t])
+                total[t] = total[t] + a * (below[i, t] - taus[t]) + b * (below[after, t] - taus[t])
     return totals
 
 
@@ -117,11 +122,12 @@ def _largest_excursion(below: Bytes, causes: Floats, taus: Floats, drift: Floats
     largest = np.zeros(len(taus))
     for j in range(len(causes)):
         bridge, slope = np.zeros(len(taus)), drift[j]
-        for i in range(len(below)):
-            value = causes[j, i]
+        for i in range(0, len(below) - 1, 2):  # An odd last row is skipped: every bridge ends at zero.
+            a, b = causes[j, i], causes[j, i + 1]
             for t in range(len(taus)):
-                bridge[t] += value * (below[i, t] - taus[t]) - slope[t]
-                largest[t] = max(largest[t], abs(bridge[t]))
+                halfway = bridge[t] + (a * (below[i, t] - taus[t]) - slope[t])
+                bridge[t] = after = halfway + (b * (below[i + 1, t] - taus[t]) - slope[t])
+                largest[t] = max(largest[t], max(abs(halfway), abs(after)))
     return largest
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qgc_r.core.arrays import Flags, Floats
-from qgc_r.method.sample import Design, Sample
+from qgc_r.method.sample import Design, Sample, shared_terrain
 from qgc_r.quantreg.session import fit_all_rows
 from qgc_r.quantreg.walk import walk
 
@@ -29,7 +29,9 @@ def fit_samples(designs: Sequence[Design], samples: Sequence[Sample], taus: Floa
     """
     data = np.stack([np.vstack([sample.basis[:columns], sample.y]) for sample in samples])
     guide = np.stack([_rough_path(sample.y, sample.basis[:columns], taus) for sample in samples])
-    paths = walk(data, taus, guide, np.array([sample.tolerance for sample in samples]), widen=1.4)
+    paths = walk(
+        data, taus, guide, np.array([sample.tolerance for sample in samples]), 1.4, shared_terrain(samples, columns)
+    )
     fits = []
     for design, sample, path in zip(designs, samples, paths, strict=True):
         doubtful = ~_is_only_optimum(sample, path, taus)

@@ -2,15 +2,18 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 
 from qgc_r.core.arrays import Floats
 from qgc_r.errors import InputError
+from qgc_r.quantreg.walk import Terrain
 
 # R's own threshold for a dependent column, relative to the column's length.
 COLLINEAR = 1e-7
 _SWAMPING = 1e4
+_MANY_TIES, _LOOKED_AT = 20, 2000
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,13 @@ class Sample:
     scale: float
     tolerance: float  # residuals of y up to this size are zero
     column_names: tuple[str, ...]
+    continuous_columns: int  # how many of the first columns are continuous, the constant among them; 0 if y is not
+    tied_level: float | None  # of y
+    ties: int
+
+    def terrain(self, columns: int) -> Terrain:
+        """For a fit on the first `columns`. A constant alone has many optima wherever nτ is whole."""
+        return Terrain(1 < columns <= self.continuous_columns, self.tied_level, self.ties)
 
     @property
     def n(self) -> int:
@@ -91,6 +101,11 @@ class Sample:
     def causes(self) -> Floats:
         """The paper's z̃, cause × row: of unit length and orthogonal to the controls."""
         return self.basis[self.k :][::-1] / np.sqrt(self.n)
+
+
+def shared_terrain(samples: Sequence[Sample], columns: int) -> Terrain:
+    terrains = {sample.terrain(columns) for sample in samples}
+    return terrains.pop() if len(terrains) == 1 else Terrain()
 
 
 def fewest_rows(columns: int) -> int:
@@ -137,7 +152,29 @@ def standardise(design: Design) -> Sample:
     _refuse_exact_fit(y, basis[: design.k], design.y_name)
     # The second term covers the rounding of a series that lies far from zero.
     tolerance = 1e-10 + 1e-14 * abs(centre) / scale
-    return Sample(y, basis, triangle, design.k, centre, scale, tolerance, design.column_names)
+    continuous = len(list(takewhile(_is_continuous, [design.y, *design.columns[1:]])))
+    values, counts = np.unique(y, return_counts=True)
+    tied = float(values[counts.argmax()]) if counts.max() >= _MANY_TIES else None
+    return Sample(
+        y,
+        basis,
+        triangle,
+        design.k,
+        centre,
+        scale,
+        tolerance,
+        design.column_names,
+        continuous,
+        tied,
+        int(counts.max()) * (tied is not None),
+    )
+
+
+def _is_continuous(values: Floats) -> bool:
+    """Some exact zeros are allowed; a trend, whose even steps make ties among optima, is not."""
+    steps = np.diff(np.unique(values[:: max(1, len(values) // _LOOKED_AT)][:_LOOKED_AT]))
+    steps = np.unique(np.round(steps / steps.sum(), 10))
+    return len(steps) > 0.5 * min(len(values), _LOOKED_AT)
 
 
 def _orthogonalise(columns: Floats, names: Sequence[str]) -> tuple[Floats, Floats]:

@@ -49,6 +49,7 @@ def refit_pairs(sample: Sample, path: Floats, taus: Floats, resamples: list[Resa
     for block, drawn in zip(data, counts, strict=True):
         rows, weights = _merge_repeats(drawn, kept)
         np.multiply(columns.take(rows, axis=1), weights, out=block)
+    # The plain walk: aiming does not pay on repeated rows.
     return walk(data, taus, np.tile(path, (len(data), 1, 1)), np.full(len(data), sample.tolerance))
 
 

@@ -3,6 +3,7 @@
 import functools
 import gc
 import platform
+from concurrent.futures import ThreadPoolExecutor
 from importlib import metadata
 
 from qgc_r.errors import SetupError
@@ -16,14 +17,20 @@ from qgc_r.workers.worker import Environment, Runtime
 
 @functools.cache
 def start_r(is_own_worker: bool) -> Environment:
+    if is_own_worker:
+        gc.disable()  # Nothing that loads now is garbage.
     import numpy
 
+    from qgc_r.quantreg.band import warm_up
     from qgc_r.quantreg.session import session
 
-    r_version, quantreg_version, r_blas = session().call("versions")
+    with ThreadPoolExecutor(1) as beside:  # R leaves Python free while it loads quantreg.
+        beside.submit(warm_up)
+        r_version, quantreg_version, r_blas = session().call("versions")
     if is_own_worker:
         session().call("remove_session_folder")  # A killed worker could not.
         gc.freeze()
+        gc.enable()
     numpy_blas = numpy.show_config(mode="dicts").get("Build Dependencies", {}).get("blas", {})
     return {
         "qgc_r": __version__,

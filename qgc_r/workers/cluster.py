@@ -7,29 +7,46 @@ import sys
 from collections.abc import Iterator
 from concurrent.futures import Executor
 
-from qgc_r.errors import InputError, missing_extra
+from qgc_r.errors import InputError, WorkersLost, missing_extra
 
-_CONNECT_SECONDS = 10
+_CONNECT_SECONDS, _FIRST_WORKER_SECONDS = 10, 900
 
 
 @contextlib.contextmanager
-def cluster_executor(address: str | None) -> Iterator[Executor | None]:
+def cluster_executor(
+    address: str | None, tls_ca_file: str | None = None, tls_cert: str | None = None, tls_key: str | None = None
+) -> Iterator[Executor | None]:
+    """Without the TLS files, Dask's own configuration decides."""
+    files = [path for path in (tls_ca_file, tls_cert, tls_key) if path]
+    if files and not (address and tls_ca_file and tls_cert):
+        raise InputError(
+            "TLS needs --scheduler, --tls-ca-file and --tls-cert, and --tls-key unless the certificate holds it."
+        )
+    for path in files:
+        if not os.path.isfile(path):
+            raise InputError(f"There is no file {path}. Check the path.")
     if address is None:
         yield None
         return
     if importlib.util.find_spec("distributed") is None:
         raise missing_extra("--scheduler", "distributed", "dask")
-    from distributed import Client
+    from distributed import Client, Security
 
     target = {"scheduler_file": address} if os.path.isfile(address) else {"address": address}
     try:
-        client = Client(**target, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+        tls = {"tls_ca_file": tls_ca_file, "tls_client_cert": tls_cert, "tls_client_key": tls_key}
+        security = Security(**tls, require_encryption=True) if files else None
+        client = Client(**target, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(
-            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`."
+            f"No Dask scheduler answers at {address} ({error}). Start one with `dask scheduler`. If it uses TLS, give "
+            "--tls-ca-file, --tls-cert and --tls-key."
         ) from None
     with client:
         if not client.nthreads():
             print("qgc: waiting for the cluster's first worker", file=sys.stderr)
-            client.wait_for_workers(1)
+            try:
+                client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
+            except OSError as error:  # Also a time-out.
+                raise WorkersLost(f"No worker joined the scheduler at {address} ({error}). See their logs.") from None
         yield client.get_executor(pure=False)

@@ -25,6 +25,8 @@ _IDLE_SECONDS = 900
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
+# Batches take and free the same megabytes again and again; glibc would fault each page in anew.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(128 << 20)}
 
 
 class LocalPool:
@@ -48,7 +50,7 @@ class LocalPool:
                 timeout=_IDLE_SECONDS,
                 initializer=prepare_own_worker,
                 initargs=(os.getpid(),),
-                env={**_ONE_THREAD, **runtime.variables()},
+                env={**_ONE_THREAD, **_KEEP_MEMORY, **runtime.variables()},
             )
             self._size = size
         with _interrupts_held():

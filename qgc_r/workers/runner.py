@@ -1,5 +1,6 @@
 """Hands tasks to workers, and runs them again when a worker dies or hangs."""
 
+import contextlib
 import copy
 import math
 import os
@@ -12,11 +13,10 @@ from dataclasses import dataclass
 from types import SimpleNamespace
 from typing import Any, ClassVar, TypeVar
 
-from tqdm import tqdm
-
 from qgc_r.core.capacity import MOST_WORKERS, whole_number
 from qgc_r.errors import InputError, WorkersLost
 from qgc_r.workers.pool import available_cores, local_pool
+from qgc_r.workers.sharing import SharedArguments
 from qgc_r.workers.worker import Environment, Outcome, Runtime, run_task
 
 Value = TypeVar("Value")
@@ -63,6 +63,16 @@ class Runner:
         for environment in map(dict, environments):
             if environment not in self.environments:
                 self.environments.append(environment)
+
+    def start_early(self) -> None:
+        """Have the local workers start while the caller is busy. If that fails, the first real task says why."""
+
+        def start() -> None:
+            with contextlib.suppress(Exception), local_pool().turn:
+                for _ in range(max(1, min(self.workers, available_cores() - 1))):  # One core stays the caller's.
+                    local_pool().submit(self.runtime, self.workers, run_task, self.runtime.start, int)
+
+        threading.Thread(target=start, daemon=True).start()
 
     def one(self, function: Callable[..., Value], *arguments: Any, cells: int = 0) -> Value:
         value: Value = self.run([Task(function, arguments)], cells=cells)[0]
@@ -113,6 +123,8 @@ class Runner:
         shown = self.progress and label is not None
         if shown and callable(self.progress):  # A front end that draws its own.
             return self.progress(label, total)
+        from tqdm import tqdm
+
         return tqdm(total=total, desc=label, disable=not shown, leave=False, file=sys.stderr, unit="")
 
 
@@ -138,6 +150,7 @@ class _Dispatch:
         self.waiting = deque(range(len(tasks)))
         self.running: dict[Future[Outcome], int] = {}
         self.failures = [0] * len(tasks)
+        self.shared = SharedArguments(runner.executor, (task.arguments for task in tasks))
 
     def run(self, finished: Callable[[int, Outcome], None]) -> None:
         # Silence is counted in ticks, so a suspended laptop does not look like a hung worker.
@@ -169,20 +182,23 @@ class _Dispatch:
         executor, runtime = self.runner.executor, self.runner.runtime
         while self.waiting and len(self.running) < self.window:
             task = self.tasks[self.waiting[0]]
-            call = (run_task, runtime.start, task.function, task.arguments)
+            call = (run_task, runtime.start, task.function)
             future: Future[Outcome]
             try:
                 if executor is None:
-                    future = local_pool().submit(runtime, self.runner.workers, *call)
+                    future = local_pool().submit(runtime, self.runner.workers, *call, *task.arguments)
                 else:
-                    future = executor.submit(*call)
+                    future = executor.submit(*call, *map(self.shared.reference, task.arguments))
             except BrokenExecutor as error:
                 future = Future()
                 future.set_exception(error)
-            except RuntimeError as error:
+            except Exception as error:  # Each executor has its own errors for being closed.
                 if executor is None:
                     raise
-                raise WorkersLost(f"The executor takes no work ({error}). Pass a running one.") from None
+                raise WorkersLost(
+                    f"The executor takes no work ({error}); its scheduler may be lost. Start it again and repeat the "
+                    "call. A checkpoint keeps what was finished."
+                ) from None
             self.running[future] = self.waiting.popleft()
 
     def _retry(self, futures: list[Future[Outcome]], reason: str) -> None:
@@ -201,7 +217,8 @@ class _Dispatch:
     def _abandon(self, futures: list[Future[Outcome]], kill: bool) -> None:
         if self.runner.executor is not None:
             for future in futures:
-                future.cancel()
+                with contextlib.suppress(Exception):  # The executor may be gone.
+                    future.cancel()
         elif kill:
             local_pool().kill()
 

@@ -37,7 +37,7 @@ class Runtime:
     advice: Callable[[], str]  # for when our own workers keep dying
 
 
-def run_task(start: Callable[[bool], Environment], function: Callable[..., Any], arguments: tuple[Any, ...]) -> Outcome:
+def run_task(start: Callable[[bool], Environment], function: Callable[..., Any], *arguments: Any) -> Outcome:
     with _turn:
         try:
             environment, thread_pools = _started(start)

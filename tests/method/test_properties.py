@@ -13,7 +13,7 @@ from qgc_r.method.fits import check_loss
 from qgc_r.method.grid import grid_label, quantile_grid
 from qgc_r.quantreg.runner import RRunner
 from qgc_r.quantreg.session import fit_all_rows
-from qgc_r.quantreg.walk import walk
+from qgc_r.quantreg.walk import Terrain, walk
 
 powers = st.floats(-8, 8).map(lambda power: 10**power)
 
@@ -59,8 +59,8 @@ def test_bootstrap_pvalues_are_uniform_under_the_null():
         assert stats.chisquare(np.bincount(np.array(ranks) // 4, minlength=5)).pvalue > 0.001
 
 
-def losses_of_both_paths(y, x, taus, guide):
-    short = walk(np.vstack([x, y])[None], taus, guide[None], np.array([1e-10]))[0]
+def losses_of_both_paths(y, x, taus, guide, terrain):
+    short = walk(np.vstack([x, y])[None], taus, guide[None], np.array([1e-10]), terrain=terrain)[0]
     return check_loss(y, x, short, taus), check_loss(y, x, fit_all_rows(y, x.T, taus)[0], taus)
 
 
@@ -80,8 +80,9 @@ def test_the_shrunken_fit_is_optimal_even_from_a_bad_guess(n, k, kind, seed):
     y = {"cauchy": y / random.standard_normal(n), "integers": y.round(), "mostly zero": y * (abs(y) > 1.5)}.get(kind, y)
     taus = np.unique(random.integers(1, 100, 12)) / 100
     guide = random.standard_normal((len(taus), k)) * random.choice([0, 0.1, 3])
-    short, full = RRunner().one(losses_of_both_paths, y, x, taus, guide)
-    np.testing.assert_allclose(short, full, rtol=1e-10)
+    for terrain in (Terrain(), Terrain(True), Terrain(True, 0.0, int((y == 0).sum())), Terrain(True, 0.3, 5)):
+        short, full = RRunner().one(losses_of_both_paths, y, x, taus, guide, terrain)
+        np.testing.assert_allclose(short, full, rtol=1e-10)
 
 
 @given(

@@ -10,7 +10,7 @@ from qgc_r.method.detectors import fitted_scores
 from qgc_r.method.draws.resampling import Resample, lockstep_groups, resample
 from qgc_r.method.draws.streams import Streams
 from qgc_r.method.fits import fit_sample
-from qgc_r.method.sample import Design, Sample
+from qgc_r.method.sample import Design, Sample, shared_terrain
 from qgc_r.quantreg.walk import walk
 
 
@@ -66,7 +66,7 @@ def evaluate(models: Sequence[NullModel], draws: Sequence[Draw], taus: Floats, g
     for block, draw in zip(data, draws, strict=True):
         block[:k], block[k] = draw.resample.basis[:k], draw.y
     tolerances = np.array([model.sample.tolerance for model in models])
-    paths = walk(data, taus, guides, tolerances)
+    paths = walk(data, taus, guides, tolerances, terrain=shared_terrain([model.sample for model in models], k))
     combined = np.empty((len(draws), len(taus)))
     for index, draw in enumerate(draws):
         causes = np.linalg.inv(draw.resample.gram_factor)[k:] @ draw.resample.basis
@@ -91,9 +91,10 @@ def _null_response(basis: Floats, uniforms: Floats, taus: Floats, path: Floats) 
     """w'α(u), with α linear between grid points and flat beyond the ends."""
     y = np.zeros(len(uniforms))
     last = len(taus) - 1
+    beyond = int(np.searchsorted(taus, 1 / 400)) - 1  # Inside its halved ends, the grid is even.
     for i in range(len(uniforms)):
         u = min(max(uniforms[i], taus[0]), taus[last])
-        left = min(int(u * last), last - 1)  # The grid is nearly even, so this is nearly right.
+        left = min(max(int(u * 400) + beyond, 0), last - 1)
         while taus[left] > u:
             left -= 1
         while taus[left + 1] < u:

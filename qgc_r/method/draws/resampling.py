@@ -9,6 +9,7 @@ from qgc_r.errors import InputError
 from qgc_r.method.sample import Sample
 
 MOST_TRIES = 50
+_MOST_IN_LOCKSTEP = 128
 _SINGULAR = 1e-10
 
 
@@ -60,8 +61,8 @@ def _cholesky(gram: Floats, n: int) -> Floats | None:
     return np.asarray(factor, dtype=float) if factor.diagonal().min() ** 2 > _SINGULAR * n else None
 
 
-def _group_size(sample: Sample) -> int:
-    return int(np.clip(2_000_000 // (sample.n * (sample.m + 2)), 1, 64))
+def _group_size(sample: Sample, most: int = 64) -> int:
+    return int(np.clip(2_000_000 // (sample.n * (sample.m + 2)), 1, most))
 
 
 def draws_per_task(sample: Sample) -> int:
@@ -69,8 +70,13 @@ def draws_per_task(sample: Sample) -> int:
     return min(50, 4 * _group_size(sample))
 
 
+def bootstrap_draws_per_task(sample: Sample, draws: int) -> int:
+    """Where draws are many and cheap, more of them share each call to R."""
+    return max(draws_per_task(sample), min(draws // 8, _group_size(sample, _MOST_IN_LOCKSTEP)))
+
+
 def lockstep_groups(sample: Sample, numbers: range) -> list[range]:
     """Split draws into groups that share each call to R, yet stay small in memory."""
-    count = -(-len(numbers) // _group_size(sample))
+    count = -(-len(numbers) // _group_size(sample, _MOST_IN_LOCKSTEP))
     size = -(-len(numbers) // count)
     return [numbers[start : start + size] for start in range(0, len(numbers), size)]

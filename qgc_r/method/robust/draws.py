@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from qgc_r.core.arrays import Flags, Floats, Integers, compiled
+from qgc_r.core.arrays import Flags, Floats, Integers, compiled, compiled_in_place
 from qgc_r.method.draws.streams import Streams
 from qgc_r.method.robust.scores import FittedSample
 
@@ -132,14 +132,14 @@ def _shifted(twice: Floats, rows: Floats, k: int, starts: NDArray[np.uint64]) ->
     return largest
 
 
-@compiled
+@compiled_in_place
 def _gather(twice: Floats, first: int, starts: NDArray[np.uint64], values: Floats) -> None:
     for lane in range(len(starts)):
         at = np.uint64(first) + starts[lane]
         values[0, lane], values[1, lane] = twice[at], twice[at + np.uint64(1)]
 
 
-@compiled
+@compiled_in_place
 def _advance(bridges: Floats, largest: Floats, values: Floats, rows: Floats, first: int, drift: Floats) -> None:
     """Add two rows to each bridge. An odd last row is skipped, since every bridge ends at zero."""
     if first + 1 >= len(rows):

@@ -1,0 +1,33 @@
+"""Sends an argument that many tasks share to a Dask cluster once."""
+
+import pickle
+import warnings
+from collections import Counter
+from collections.abc import Iterable
+from concurrent.futures import Executor
+from typing import Any
+
+_SMALL_BYTES = 10_000
+
+
+class SharedArguments:
+    """Each becomes the result of a task of its own, which Dask can make again if a worker is lost."""
+
+    def __init__(self, executor: Executor | None, calls: Iterable[tuple[Any, ...]]) -> None:
+        is_dask = type(executor).__module__.startswith("distributed")
+        self._client: Any = getattr(executor, "_client", None) if is_dask else None
+        self._uses = Counter(id(argument) for call in calls for argument in call) if self._client else Counter()
+        self._references: dict[int, Any] = {}
+
+    def reference(self, argument: Any) -> Any:
+        if self._uses[id(argument)] < 2:
+            return argument
+        if id(argument) not in self._references:
+            content = pickle.dumps(argument)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Sending large graph")
+                is_small = len(content) < _SMALL_BYTES
+                self._references[id(argument)] = (
+                    argument if is_small else self._client.submit(pickle.loads, content, pure=False)
+                )
+        return self._references[id(argument)]
