@@ -1,4 +1,4 @@
-"""Speed and memory, as ratios within one run. Prints the tables of docs/performance.md.
+"""Speed and memory of whole calls, as ratios within one run. Prints those tables of docs/performance.md.
 
 python benchmarks/speed.py [--data FOLDER] [--only PART,PART]
 
@@ -6,18 +6,14 @@ FOLDER holds wti.csv and nik.csv. Without it, simulated returns of the same leng
 """
 
 import contextlib
-import cProfile
 import os
-import pstats
 import signal
-import statistics
 import subprocess
 import sys
 import tempfile
 import threading
 import time
 import warnings
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -28,83 +24,9 @@ import numpy as np
 import pandas as pd
 import psutil
 from common import arguments, machine, print_row, print_table
-from studies import TIED, tied_frame
+from timing import ROUNDS, in_turn, load, longer, model_of, seconds
 
 import qgc_r as qgc
-from qgc_r.method.draws.bootstrap import bootstrap_draws, null_model
-from qgc_r.method.draws.streams import Streams
-from qgc_r.method.fits import fit_sample
-from qgc_r.method.grid import DEFAULT_QUANTILES, quantile_grid
-from qgc_r.method.wald import pairs_moments
-from qgc_r.quantreg.installation import r_source
-from qgc_r.quantreg.runner import RRunner
-from qgc_r.replication.application import PREPARATION
-
-ROUNDS = 3
-
-
-def load(folder: str | None) -> pd.DataFrame:
-    if folder is None:
-        return pd.DataFrame(np.random.default_rng(0).standard_t(4, (4379, 2)) / 100, columns=["cause", "effect"])
-    prices = qgc.read(Path(folder, "wti.csv"), Path(folder, "nik.csv"))
-    return pd.DataFrame(qgc.prepare(prices, **PREPARATION).to_numpy(), columns=["cause", "effect"])
-
-
-def longer(frame: pd.DataFrame, rows: int) -> pd.DataFrame:
-    """Rows drawn from the data, jittered so that only the exact zeros are tied."""
-    random = np.random.default_rng(0)
-    return frame.sample(rows + 1, replace=True, random_state=0, ignore_index=True) * random.normal(
-        1, 0.01, (rows + 1, 2)
-    )
-
-
-def model_of(frame: pd.DataFrame, lags: int = 1) -> qgc.QuantileGranger:
-    return qgc.QuantileGranger(frame, cause="cause", effect="effect", lags=lags)
-
-
-def seconds(call: Callable[[], Any]) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
-
-
-def in_turn(*measures: Callable[[], float], rounds: int = ROUNDS) -> list[float]:
-    """Medians over rounds that alternate between the measures, so that a busy spell hits them alike."""
-    taken = [[measure() for measure in measures] for _ in range(rounds)]
-    return [statistics.median(column) for column in zip(*taken, strict=True)]
-
-
-def plain_r(frame: pd.DataFrame, lags: int, draws: int, kind: str) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        frame.to_csv(Path(folder, "series.csv"), index=False)
-        files = (Path(__file__).with_name("plain_r.R"), r_source("reference.R"), Path(folder, "series.csv"))
-        command = ["Rscript", *map(str, (*files, lags, draws, kind))]
-        return float(subprocess.check_output(command, env={**os.environ, "OPENBLAS_NUM_THREADS": "1"}))
-
-
-def against_plain_r(name: str, frame: pd.DataFrame, lags: int, kind: str, draws: int, rounds: int = ROUNDS) -> None:
-    """Our side is the whole call over its draws; plain R's is the loop alone."""
-    model = model_of(frame, lags)
-    call = partial(model.test if kind == "bootstrap" else model.wald, seed=1, workers=1, robust_check=False)
-    call(draws=20)
-    ours, theirs = in_turn(
-        lambda: seconds(partial(call, draws=draws)) / draws, partial(plain_r, frame, lags, 4, kind), rounds=rounds
-    )
-    print_row([name, f"{1000 * ours:.1f}", f"{1000 * theirs:.0f}", f"{theirs / ours:.0f}×"])
-
-
-def draws(frame: pd.DataFrame) -> None:
-    print_table(["a draw, one core", "qgc (ms)", "plain R (ms)", "ratio"])
-    against_plain_r("bootstrap, 1 lag", frame, 1, "bootstrap", 999)
-    against_plain_r("bootstrap, 9 lags", frame, 9, "bootstrap", 300)
-    against_plain_r("pairs bootstrap, 1 lag", frame, 1, "pairs", 499)
-    against_plain_r("pairs bootstrap, 9 lags", frame, 9, "pairs", 100)
-
-
-def ties(frame: pd.DataFrame) -> None:
-    print_table(["a draw, one core", "qgc (ms)", "plain R (ms)", "ratio"])
-    for kind in list(TIED)[2:]:
-        against_plain_r(kind, tied_frame(kind, len(frame), 0), 1, "bootstrap", 200, rounds=1)
 
 
 def warm(call: Callable[..., Any], **options: Any) -> float:
@@ -119,13 +41,13 @@ def workers(frame: pd.DataFrame) -> None:
 
 
 @contextlib.contextmanager
-def peak_memory() -> Iterator[list[float]]:
+def peak_memory(children: bool = True) -> Iterator[list[float]]:
     """The largest resident size of any one process, in MB."""
     peak, done = [0.0], threading.Event()
 
     def watch() -> None:
         while not done.wait(0.1):
-            for process in (psutil.Process(), *psutil.Process().children()):
+            for process in (psutil.Process(), *(psutil.Process().children() if children else ())):
                 with contextlib.suppress(psutil.Error):
                     peak[0] = max(peak[0], process.memory_info().rss / 1e6)
 
@@ -154,10 +76,41 @@ def scaling(frame: pd.DataFrame) -> None:
 
 def million(frame: pd.DataFrame) -> None:
     print_table(["a million rows", "seconds", "largest process (MB)"])
-    data = longer(frame, 1_000_000)
-    for name, options in (("adjusted, 999 draws", {"inference": "adjusted"}), ("bootstrap, 39 draws", {"draws": 39})):
-        taken, memory = whole_call(data, **options)
+    continuous = longer(frame[(frame != 0).all(axis=1)], 1_000_000)
+    with_zeros = continuous * (np.random.default_rng(1).random(continuous.shape) > 0.05)
+    for name, data, options in (
+        ("adjusted, 999 draws", continuous, {"inference": "adjusted"}),
+        ("bootstrap, 39 draws", continuous, {"draws": 39}),
+        ("the same, with 5% zeros", with_zeros, {"draws": 39}),
+    ):
+        taken, memory = whole_call(data, robust_check=False, **options)
         print_row([name, taken, f"{memory:.0f}"])
+
+
+def start(frame: pd.DataFrame) -> None:
+    print_table(["loading quantreg in R (s)", "a test of 19 draws (s)", "ratio", "a refusal (s)"])
+    with tempfile.NamedTemporaryFile(suffix=".csv") as file:
+        frame.to_csv(file.name, index=False)
+        test = [sys.executable, "-m", "qgc_r", "test", file.name, "--draws", "19", "--effect", "effect", "--cause"]
+        commands = ["Rscript", "-e", 'loadNamespace("quantreg")'], [*test, "cause", "--workers", "1"], [*test, "none"]
+        in_r, ours, refusal = in_turn(
+            *(partial(seconds, partial(subprocess.run, command, capture_output=True)) for command in commands)
+        )
+        print_row([in_r, ours, ours / in_r, refusal])
+
+
+def scheduler(frame: pd.DataFrame) -> None:
+    """The scheduler lives in this process, beside the client."""
+    from distributed import Client, LocalCluster
+
+    print_table(["draws of 100,000 rows", "scheduler and client (MB)"])
+    model = model_of(longer(frame, 100_000))
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=2, **options) as cluster, Client(cluster) as client:
+        for count in (19, 99, 999):
+            with peak_memory(children=False) as peak:
+                model.test([0.5], draws=count, seed=1, robust_check=False, executor=client)
+            print_row([count, f"{peak[0]:.0f}"])
 
 
 def second(frame: pd.DataFrame) -> None:
@@ -174,13 +127,13 @@ def check(frame: pd.DataFrame) -> None:
     """What the robust check adds. A given block brings in the shifts, as persistent series do."""
     print_table(["the check beside", "without it (s)", "adds", "with shifts"])
     cases = [("bootstrap", frame, 1), ("bootstrap", frame, 9)]
-    cases += [("adjusted", longer(frame, rows), 1) for rows in (100_000, 1_000_000)]
+    cases.append(("adjusted", longer(frame, 1_000_000), 1))
     for inference, data, lags in cases:
         test = partial(model_of(data, lags).test, inference=inference, seed=1)
         variants: tuple[dict[str, Any], ...] = ({"robust_check": False}, {}, {"block": 20})
         alone, *checked = in_turn(
             *(partial(seconds, partial(test, **options)) for options in variants),
-            rounds=1 if len(data) > 1e5 else ROUNDS,
+            rounds=ROUNDS if lags == 1 and len(data) < 1e5 else 1,
         )
         print_row(
             [f"{inference}, {len(data):,} rows, {lags} lags", alone, *(f"{taken / alone - 1:.0%}" for taken in checked)]
@@ -238,37 +191,10 @@ def interrupt(frame: pd.DataFrame) -> None:
             print_row([delay, seconds(process.wait), process.returncode])
 
 
-def _profile_in_worker(model: qgc.QuantileGranger, kind: str) -> list[float]:
-    problem: Any = model._source
-    design, sample, taus = problem.design, problem.sample, quantile_grid(DEFAULT_QUANTILES)
-    run: Callable[..., Any]
-    if kind == "bootstrap":
-        run = partial(bootstrap_draws, null_model(design, sample, taus), taus, Streams(1))
-    else:
-        run = partial(
-            pairs_moments, sample, fit_sample(design, sample, taus, sample.m).coefficients, taus, 1, Streams(1)
-        )
-    run(range(10))
-    profiler = cProfile.Profile()
-    profiler.runcall(run, range(100))
-    timings = pstats.Stats(profiler).get_stats_profile()
-    spent = defaultdict(float, {name: entry.cumtime for name, entry in timings.func_profiles.items()})
-    parts = [spent["solve"], spent["shrink"] + spent["accept"], spent["fitted_scores"] + spent["combined"]]
-    return [10 * part for part in (*parts, timings.total_tt - sum(parts))]
-
-
-def profile(frame: pd.DataFrame) -> None:
-    print_table(["ms a draw", "lags", "inside R", "shrinking and checking", "detectors", "the rest"])
-    for kind in ("bootstrap", "pairs"):
-        for lags in (1, 9):
-            parts = RRunner().one(_profile_in_worker, model_of(frame, lags), kind)
-            print_row([kind, lags, *(f"{part:.1f}" for part in parts)])
-
-
 def main() -> None:
     parts = {
         part.__name__: part
-        for part in (draws, ties, profile, workers, second, check, stacked, from_r, scaling, interrupt, million)
+        for part in (start, workers, second, check, stacked, from_r, scaling, interrupt, million, scheduler)
     }
     given = arguments(__doc__, data=None, only=",".join(parts))
     warnings.simplefilter("ignore", qgc.QgcWarning)

@@ -28,6 +28,7 @@ RUN --mount=type=secret,id=pip_cert \
  && /opt/qgc/bin/pip install --no-cache-dir --require-hashes --no-build-isolation -r /locks/runtime.lock
 COPY pyproject.toml README.md LICENSE /source/
 COPY scripts/build_hook.py /source/scripts/
+COPY docker /source/docker
 COPY r /source/r
 COPY qgc_r /source/qgc_r
 RUN /opt/qgc/bin/pip install --no-cache-dir --no-index --no-build-isolation "/source[all]"

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from qgc_r.results.loading import load
     from qgc_r.scanning import scan
     from qgc_r.series.preparing import prepare
+    from qgc_r.study.run import run_study
     from qgc_r.verification import verify
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "prepare",
     "read",
     "replicate",
+    "run_study",
     "scan",
     "verify",
 ]
@@ -48,6 +50,7 @@ _HOMES = {
     "prepare": "series.preparing",
     "read": "reading.files",
     "replicate": "replication.command",
+    "run_study": "study.run",
     "scan": "scanning",
     "verify": "verification",
 }

@@ -11,7 +11,7 @@ from typing import Any
 from qgc_r.errors import InputError, QgcError, QgcWarning
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
-_MAKE_FITS = ("test", "regimes", "cusum", "scan", "crosscheck", "replicate", "verify")
+_MAKE_FITS = ("test", "regimes", "cusum", "scan", "crosscheck", "replicate", "run", "verify")
 
 
 def main(argv: Sequence[str] | None = None) -> int:

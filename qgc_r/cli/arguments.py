@@ -86,8 +86,18 @@ def build_parser() -> argparse.ArgumentParser:
 
     _replicate(command("replicate", "rebuild the paper's tables and figures"))
 
-    verify = command("verify", "run a saved result again, and compare its numbers and software")
-    verify.add_argument("result", metavar="RESULT.json")
+    init = command("init", "start a study: one file that lists a paper's tests, scans and regime searches")
+    init.add_argument("folder", metavar="DIR")
+    init.add_argument("files", nargs="*", default=[], metavar="FILE", help="your data, which is copied into DIR/data")
+    init.add_argument("--example", action="store_true", help="make a complete study on simulated data")
+    _reading(init)
+
+    run = command("run", "run a study, and make its folder a replication package")
+    run.add_argument("study", metavar="DIR/study.toml")
+    _workers(run)
+
+    verify = command("verify", "run a saved result or a study again, and compare its numbers and software")
+    verify.add_argument("result", metavar="RESULT.json|DIR")
     verify.add_argument("files", nargs="*", default=[], metavar="FILE", help="the data, if it is not where it was")
     verify.add_argument("--strict", action="store_true", help="fail also if only the software differs")
     _workers(verify)

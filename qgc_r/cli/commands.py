@@ -1,6 +1,7 @@
 """One function for each command. Each returns the exit status, and imports what only it needs."""
 
 import argparse
+import shlex
 import sys
 from collections.abc import Callable
 from typing import Any
@@ -8,10 +9,12 @@ from typing import Any
 from qgc_r.cli.doctor import doctor
 from qgc_r.cli.output import Output
 from qgc_r.cli.show import show
-from qgc_r.cli.values import given, model_options, read_data
+from qgc_r.cli.values import given, model_options, read_data, reading_options
+from qgc_r.errors import InputError
 from qgc_r.examples.loading import example_csv
 from qgc_r.model import QuantileGranger
 from qgc_r.quantreg.runner import RRunner
+from qgc_r.results.render.plain import printable
 from qgc_r.storage.files import make_folder
 from qgc_r.workers.cluster import cluster_executor
 
@@ -94,6 +97,30 @@ def _replicate(arguments: argparse.Namespace, where: Where) -> int:
     return 0
 
 
+def _init(arguments: argparse.Namespace, _: Where) -> int:
+    from qgc_r.study.start import start_example, start_study
+
+    if not hasattr(arguments, "example"):
+        study, advice = start_study(arguments.folder, arguments.files, reading_options(arguments)), "Fill it in, then"
+    elif arguments.files:
+        raise InputError("--example makes its own data. Give either your files or --example.")
+    else:
+        study, advice = start_example(arguments.folder), "Now"
+    print(f"Wrote {study}. {advice} run: qgc run {shlex.quote(str(study))}")
+    return 0
+
+
+def _run(arguments: argparse.Namespace, where: Where) -> int:
+    from qgc_r.study.run import run_study
+
+    def announce(name: str) -> None:
+        print(f"qgc: computing {printable(name)}", file=sys.stderr)
+
+    outcome = run_study(arguments.study, **where, announce=announce)
+    print(outcome.summary())
+    return 0 if outcome else 1
+
+
 def _verify(arguments: argparse.Namespace, where: Where) -> int:
     from qgc_r.verification import verify
 
@@ -113,6 +140,8 @@ _COMMANDS: dict[str, Callable[[argparse.Namespace, Where], int]] = {
     "scan": _scan,
     "crosscheck": _crosscheck,
     "replicate": _replicate,
+    "init": _init,
+    "run": _run,
     "verify": _verify,
     "show": lambda arguments, _: show(arguments),
     "example": _example,

@@ -13,7 +13,7 @@ from qgc_r.results.parts.record import Record
 from qgc_r.results.plots.panel import Panel
 from qgc_r.results.render.document import Document, Table
 from qgc_r.results.render.latex import as_latex
-from qgc_r.results.render.page import as_fragment, as_page
+from qgc_r.results.render.page import as_body, as_fragment, as_page
 from qgc_r.results.render.plain import as_csv, as_markdown, as_text
 from qgc_r.storage.encoding import freeze
 from qgc_r.storage.files import PathLike, require_writable, write_whole
@@ -94,22 +94,25 @@ class Result(ABC):
 
     def to_html(self, path: PathLike | None = None) -> str:
         """One self-contained page with the data, tables, plots, settings and citation."""
+        return _written(as_page(self._document().title, self._html_body(depth=1)), path)
+
+    def _html_body(self, depth: int) -> str:
         from qgc_r.results.plots.figure import render
 
         pictures = [(panels[0].name, render(panels, "png", columns, dpi=130)) for panels, columns in self._figures()]
-        page = as_page(self._document(), pictures, self._detail_tables(), self._data_tables(), self.record.facts())
-        return _written(page, path)
+        tables = self._detail_tables(), self._data_tables()
+        return as_body(self._document(), pictures, *tables, self.record.facts(), depth)
+
+    def _picture(self, file_format: str) -> bytes:
+        from qgc_r.results.plots.figure import render
+
+        return render(self._panels(), file_format, max(columns for _, columns in self._figures()))
 
     def save(self, path: PathLike) -> None:
         """Write a file in the format that its ending names: json, csv, tex, md, html, txt, png, pdf or svg."""
         suffix = require_suffix(path, (*FORMAT_OF_SUFFIX, *PICTURE_SUFFIXES))
-        if suffix in PICTURE_SUFFIXES:
-            from qgc_r.results.plots.figure import render
-
-            columns = max(columns for _, columns in self._figures())
-            write_whole(path, render(self._panels(), suffix[1:], columns))
-        else:
-            write_whole(path, formatted(self, FORMAT_OF_SUFFIX[suffix]))
+        is_picture = suffix in PICTURE_SUFFIXES
+        write_whole(path, self._picture(suffix[1:]) if is_picture else formatted(self, FORMAT_OF_SUFFIX[suffix]))
 
     def _repr_html_(self) -> str:
         return as_fragment(self._document())

@@ -1,7 +1,7 @@
 """A real Dask cluster on this machine's loopback."""
 
-import functools
 import os
+import pickle
 import re
 import signal
 import subprocess
@@ -10,7 +10,7 @@ from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, SchedulerPlugin
 from helpers import COARSE, ROOT, model_of, quick, returns, wait_until
 
 import qgc_r as qgc
@@ -48,21 +48,20 @@ def test_a_worker_killed_on_the_way_changes_nothing(client):
 
 
 def test_the_scheduler_gets_the_sample_once_however_many_draws(client):
-    def count_bytes(dask_scheduler):
-        handler, dask_scheduler.received = dask_scheduler.stream_handlers["update-graph"], []
+    class Scales(SchedulerPlugin):
+        def start(self, scheduler):
+            scheduler.weights = {}
 
-        def counting(**message):
-            dask_scheduler.received.append(sum(map(len, message["expr_ser"].frames)))
-            return handler(**message)
+        def update_graph(self, scheduler, *, tasks, **_):
+            scheduler.weights |= {key: len(pickle.dumps(scheduler.tasks[key].run_spec)) for key in tasks}
 
-        dask_scheduler.stream_handlers["update-graph"] = functools.wraps(handler)(counting)
-
-    client.run_on_scheduler(count_bytes)
-    model, totals = model_of(returns(5000)), []
-    for draws in (100, 1000):
-        model.test([0.5], draws=draws, seed=1, robust_check=False, executor=client)
-        totals.append(sum(client.run_on_scheduler(lambda dask_scheduler: dask_scheduler.received)))
-    assert totals[0] > 5000 * 4 * 8 and totals[1] - totals[0] < 1.2 * totals[0]
+    model, weighed = model_of(returns(20_000)), []
+    for draws in (19, 399):
+        client.register_plugin(Scales(), name=f"scales {draws}")
+        model.test(COARSE, draws=draws, seed=1, robust_check=False, executor=client)
+        weighed.append(client.run_on_scheduler(lambda dask_scheduler: sum(dask_scheduler.weights.values())))
+        client.unregister_scheduler_plugin(f"scales {draws}")
+    assert 20_000 * 8 < weighed[0] < weighed[1] < 1.2 * weighed[0]
 
 
 def test_workers_with_other_software_are_reported(client):
@@ -96,14 +95,21 @@ def test_a_batch_that_an_executor_never_finishes_is_sent_again(monkeypatch):
 
 def test_a_lost_scheduler_is_our_error_and_the_checkpoint_resumes(tmp_path):
     options = {"quantiles": COARSE, "draws": 99, "seed": 1, "lags": [1, 2], "checkpoint": tmp_path}
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
-    with LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster, ThreadPoolExecutor(1) as thread:
-        with Client(cluster.scheduler_address, timeout=1, set_as_default=False) as lonely:
+    address = ["--scheduler-file", str(tmp_path / "scheduler.json"), "--host", "127.0.0.1", "--no-dashboard"]
+    dask = [sys.executable, "-m", "dask"]
+    scheduler = subprocess.Popen([*dask, "scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", *address])
+    worker = subprocess.Popen([*dask, "worker", "--no-nanny", "--dashboard-address", "127.0.0.1:0", *address])
+    try:
+        with Client(scheduler_file=address[1], set_as_default=False) as lonely, ThreadPoolExecutor(1) as thread:
+            lonely._timeout = 1  # for its attempt to reconnect
             scanned = thread.submit(qgc.scan, returns(), executor=lonely, **options)
             wait_until(lambda: list(tmp_path.glob("piece-*")))
-            cluster.sync(cluster.scheduler.close)
+            scheduler.kill()
             with pytest.raises(qgc.ComputationError, match="scheduler may be lost"):
                 scanned.result()
+    finally:
+        scheduler.kill()
+        worker.kill()
     assert qgc.scan(returns(), **options).rows == qgc.scan(returns(), **{**options, "checkpoint": None}).rows
 
 

@@ -65,5 +65,6 @@ def render(panels: Sequence[Panel], file_format: str, columns: int = 1, dpi: int
     buffer = io.BytesIO()
     # Journals refuse the Type 3 fonts that matplotlib embeds by default.
     with rc_context({"pdf.fonttype": 42}):
-        figure.savefig(buffer, format=file_format, dpi=dpi)
+        undated = {"CreationDate": None} if file_format == "pdf" else None  # The same result gives the same bytes.
+        figure.savefig(buffer, format=file_format, dpi=dpi, metadata=undated)
     return buffer.getvalue()

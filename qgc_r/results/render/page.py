@@ -10,6 +10,7 @@ _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; background: #fff; margin: 2rem auto;
   max-width: 70rem; padding: 0 1rem; overflow-wrap: anywhere; }
 h1 { font-size: 1.6rem; } h2 { font-size: 1.2rem; margin-top: 2.2rem; }
+section { border-top: 2px solid; margin-top: 3rem; } section h2 { font-size: 1.4rem; margin: .8rem 0 0; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem; }
 dt { font-weight: 600; } dd { margin: 0; }
 .table { overflow-x: auto; margin: 1.4rem 0; }
@@ -35,13 +36,15 @@ def as_fragment(document: Document, heading: str = "h4") -> str:
     )
 
 
-def as_page(
+def as_body(
     document: Document,
     pictures: Sequence[tuple[str, bytes]],
     details: Sequence[Table],
     data: Sequence[Table],
     settings: Sequence[tuple[str, str]],
+    depth: int,
 ) -> str:
+    """`depth` is that of its heading."""
     sections = {
         "Plots": [
             f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
@@ -50,17 +53,22 @@ def as_page(
         "Details": [f"<details><summary>{escape(t.title)}</summary>{_table(t)}</details>" for t in details],
         "Data": list(map(_table, data)),
         "Settings and software": [_definitions(settings)],
-        "Please cite": _paragraphs("citation", CITATION),
     }
-    body = [as_fragment(document, "h1")]
+    body = [as_fragment(document, f"h{depth}")]
     for title, parts in sections.items():
-        body += [f"<h2>{title}</h2>", *parts] if parts else []
+        body += [f"<h{depth + 1}>{title}</h{depth + 1}>", *parts] if parts else []
+    return "\n".join(body)
+
+
+def as_page(title: str, body: str) -> str:
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"<title>{escape(document.title)}</title><style>{_STYLE}</style></head><body>",
-            *body,
+            f"<title>{escape(title)}</title><style>{_STYLE}</style></head><body>",
+            body,
+            "<h2>Please cite</h2>",
+            *_paragraphs("citation", CITATION),
             "</body></html>\n",
         ]
     )

@@ -44,12 +44,12 @@ def table_as_text(table: Table) -> str:
 
 def as_markdown(document: Document) -> str:
     blocks = [
-        f"## {_escaped(document.title)}",
-        "\n".join(f"- **{label}:** {_escaped(text)}" for label, text in document.facts),
+        f"## {escaped_markdown(document.title)}",
+        "\n".join(f"- **{label}:** {escaped_markdown(text)}" for label, text in document.facts),
         *map(table_as_markdown, document.tables),
-        *map(_escaped, document.findings),
-        *(f"Note: {_escaped(note)}" for note in document.notes),
-        *(f"**Warning:** {_escaped(warning)}" for warning in document.warnings),
+        *map(escaped_markdown, document.findings),
+        *(f"Note: {escaped_markdown(note)}" for note in document.notes),
+        *(f"**Warning:** {escaped_markdown(warning)}" for warning in document.warnings),
     ]
     return "\n\n".join(filter(None, blocks)) + "\n"
 
@@ -57,11 +57,13 @@ def as_markdown(document: Document) -> str:
 def table_as_markdown(table: Table) -> str:
     above = [heading for heading, count in table.spans() for _ in range(count)] or [""] * len(table.columns)
     columns = [f"{heading} {name}".strip() for heading, name in zip(above, table.columns, strict=True)]
-    header, *rows = _aligned([list(map(_escaped, row)) for row in (columns, *table.rows)], table)
+    header, *rows = _aligned([list(map(escaped_markdown, row)) for row in (columns, *table.rows)], table)
     dashes = ["-" * max(1, _width(cell) - 1) for cell in header]
     rule = [f":{dash}" if j in table.text_columns else f"{dash}:" for j, dash in enumerate(dashes)]
     body = "\n".join(f"| {' | '.join(row)} |" for row in (header, rule, *rows))
-    return "\n\n".join(filter(None, (table.title and f"**{_escaped(table.title)}**", body, _escaped(table.note))))
+    return "\n\n".join(
+        filter(None, (table.title and f"**{escaped_markdown(table.title)}**", body, escaped_markdown(table.note)))
+    )
 
 
 def as_csv(frame: pd.DataFrame) -> str:
@@ -74,7 +76,7 @@ def as_csv(frame: pd.DataFrame) -> str:
     return str(safe.rename(columns=inert).to_csv(index=False, lineterminator="\n"))
 
 
-def _escaped(text: str) -> str:
+def escaped_markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|$&~#])", r"\\\1", printable(text))
 
 

@@ -1,0 +1,108 @@
+"""Whether two results have the same numbers, and the same software."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from qgc_r.results.base import Result
+from qgc_r.storage.result_file import NOT_IN_FORMAT_1, plain_result
+
+TOLERANCE = 1e-9
+# Wording may change between releases, and how a file was laid out does not matter.
+_NOT_COMPARED = frozenset(
+    {
+        "record",
+        "warnings",
+        "notes",
+        "findings",
+        "reason",
+        "error",
+        "tested",
+        "given",
+        "predicted",
+        "preparation",
+        "format_version",
+    }
+)
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The numbers are `same` if they agree to 1e-9 of their kind's size, and `identical` if to the bit."""
+
+    compared: int
+    largest_difference: float
+    differences: tuple[tuple[str, Any, Any], ...]  # where, saved, now
+    environment: tuple[tuple[str, str | None, str | None], ...]  # what, saved, now
+
+    @property
+    def same(self) -> bool:
+        return not self.differences
+
+    @property
+    def identical(self) -> bool:
+        return self.same and self.largest_difference == 0
+
+    def summary(self) -> str:
+        return "\n".join([*self._numbers_lines(), *self._environment_lines()])
+
+    def _numbers_lines(self) -> list[str]:
+        if self.same:
+            precision = "the last bit" if self.identical else f"{self.largest_difference:.1e}"
+            return [f"The numbers are the same: all {self.compared:,} values agree to {precision}."]
+        return [
+            f"The numbers differ, in {len(self.differences):,} of {self.compared:,} values:",
+            *(f"  {where}: saved {saved!r}, now {now!r}" for where, saved, now in self.differences[:10]),
+        ]
+
+    def _environment_lines(self) -> list[str]:
+        head = "The environment differs:" if self.environment else "The environment is the same."
+        return [head, *(f"  {name}: saved {saved}, now {now}" for name, saved, now in self.environment)]
+
+    def __bool__(self) -> bool:
+        return self.same
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+
+def compare_results(saved: Result, again: Result) -> Verification:
+    before, now = saved.record.environment, again.record.environment
+    changed = tuple(
+        (name, before.get(name), now.get(name)) for name in {**before, **now} if before.get(name) != now.get(name)
+    )
+    return Verification(*_compare(dict(_leaves(plain_result(saved))), dict(_leaves(plain_result(again)))), changed)
+
+
+def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Mapping):
+        for key in value:
+            if key not in _NOT_COMPARED:
+                yield from _leaves(value[key], f"{path}.{key}" if path else key)
+    elif isinstance(value, list):
+        for index, entry in enumerate(value):
+            yield from _leaves(entry, f"{path}[{index}]")
+    else:
+        yield path, value
+
+
+def _compare(saved: dict[str, Any], now: dict[str, Any]) -> tuple[int, float, tuple[tuple[str, Any, Any], ...]]:
+    """A value is measured against the largest of its kind, since a true zero comes out as rounding noise."""
+    kind_of = {path: re.sub(r"\[\d+\]", "", path) for path in saved}
+    sizes: dict[str, float] = {}
+    for path, value in saved.items():
+        if isinstance(value, float):
+            sizes[kind_of[path]] = max(sizes.get(kind_of[path], 0.0), abs(value))
+    largest, differences = 0.0, []
+    for path in {**saved, **now}:
+        before, after = saved.get(path), now.get(path)
+        if before == after or (before is None and path.endswith(NOT_IN_FORMAT_1)):
+            continue
+        if isinstance(before, float) and isinstance(after, float):
+            gap = abs(before - after) / max(sizes[kind_of[path]], abs(after))
+            largest = max(largest, gap)
+            if gap <= TOLERANCE:
+                continue
+        differences.append((path, before, after))
+    return len(saved), largest, tuple(differences)

@@ -1,0 +1,1 @@
+"""A study: one file of exhibits, run into a replication package."""

@@ -1,0 +1,140 @@
+"""A study's folder, and the manifest of what we made in it. Nothing else there is ever written over."""
+
+import contextlib
+import hashlib
+import json
+import os
+import shutil
+import sys
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from cattrs import BaseValidationError
+
+from qgc_r.errors import InputError
+from qgc_r.storage.encoding import from_plain, to_plain
+from qgc_r.storage.files import make_folder, write_whole
+
+FORMAT_VERSION = 1
+MANIFEST = "manifest.json"
+_KIND, _UNFINISHED = "qgc study", ".qgc-unfinished"
+
+
+@dataclass(frozen=True)
+class Made:
+    """How an exhibit's files came about."""
+
+    fingerprint: str
+    seconds: float
+    was_resumed: bool  # then `seconds` is that of the last part
+    hardware: str
+
+
+@dataclass
+class Manifest:
+    data: dict[str, str] = field(default_factory=dict)  # SHA-256 by path
+    # A file that is being replaced has both its hashes, so that it is known as ours after a kill.
+    files: dict[str, list[str]] = field(default_factory=dict)
+    exhibits: dict[str, Made] = field(default_factory=dict)  # by file stem
+
+
+def sha256(content: bytes | Path) -> str:
+    return hashlib.sha256(content if isinstance(content, bytes) else content.read_bytes()).hexdigest()
+
+
+class Folder:
+    def __init__(self, root: Path) -> None:
+        self.root = root.resolve()
+        self.manifest = self._read_manifest()
+
+    def path(self, name: str) -> Path:
+        path = self.root / name
+        if os.path.realpath(path) != str(path) or self.root not in path.parents:
+            raise InputError(
+                f"{path} is a link or lies behind one, and a study writes only inside its folder. Remove the link."
+            )
+        return path
+
+    def is_intact(self, name: str) -> bool:
+        path = self.root / name
+        return path.is_file() and sha256(path) in self.manifest.files.get(name, ())
+
+    def require_ours(self, names: Iterable[str]) -> None:
+        for name in names:
+            path = self.path(name)
+            if path.parent.exists() and not path.parent.is_dir():
+                raise InputError(f"{path.parent} is a file, where the study needs a folder. Rename it.")
+            if path.exists() and not self.is_intact(name):
+                how = "was changed after qgc made it" if name in self.manifest.files else "was not made by qgc"
+                raise InputError(
+                    f"{path} {how}, and is not written over. Move or delete it, and run again. "
+                    "What you have to say in the README belongs in study.toml."
+                )
+
+    def write(self, name: str, content: str | bytes) -> None:
+        self.require_ours([name])
+        path, data = self.path(name), content.encode() if isinstance(content, str) else content
+        if not path.exists() or sha256(path) != sha256(data):
+            self.manifest.files.setdefault(name, []).append(sha256(data))
+            self.save()
+            make_folder(path.parent)
+            write_whole(path, data)
+        self.manifest.files[name] = [sha256(data)]
+
+    def remove(self, names: Iterable[str]) -> None:
+        """A file that was changed since is the user's now, and stays."""
+        for name in list(names):
+            with contextlib.suppress(InputError):
+                if self.is_intact(name):
+                    self.path(name).unlink()
+            self.manifest.files.pop(name, None)
+
+    def save(self) -> None:
+        content = {"kind": _KIND, "format_version": FORMAT_VERSION, **to_plain(self.manifest)}
+        write_whole(self.path(MANIFEST), json.dumps(content, indent=1, sort_keys=True) + "\n")
+
+    def checkpoint(self, fingerprint: str) -> Path:
+        return self.path(f"{_UNFINISHED}/{fingerprint[:24]}")
+
+    def drop_checkpoints(self) -> None:
+        for checkpoint in self.path(_UNFINISHED).glob("?" * 24):
+            shutil.rmtree(checkpoint, ignore_errors=True)
+        with contextlib.suppress(OSError):
+            self.path(_UNFINISHED).rmdir()
+
+    @contextlib.contextmanager
+    def alone(self) -> Iterator[None]:
+        """One run at a time. The lock ends with its process, however that ends."""
+        with contextlib.ExitStack() as stack:
+            if sys.platform != "win32":
+                import fcntl
+
+                stack.callback(os.close, handle := os.open(self.root, os.O_RDONLY))
+                try:
+                    fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                except BlockingIOError:
+                    raise InputError(f"Another run is at work in {self.root}. Wait until it ends.") from None
+                except OSError:
+                    pass  # Some network file systems have no locks.
+            self.manifest = self._read_manifest()
+            for name in (MANIFEST, _UNFINISHED):
+                self.path(name)  # Refuses a link now, and not after the work.
+            for parent in {self.root, self.path("results"), self.path("docker")}:
+                for left_by_a_kill in parent.glob(".qgc-*.partial"):
+                    left_by_a_kill.unlink()
+            yield
+
+    def _read_manifest(self) -> Manifest:
+        path = self.root / MANIFEST
+        if not path.exists():
+            return Manifest()
+        try:
+            content = json.loads(path.read_bytes())
+            if content.pop("kind") == _KIND and content.pop("format_version") <= FORMAT_VERSION:
+                return from_plain(content, Manifest)
+        except (ValueError, KeyError, TypeError, AttributeError, OSError, BaseValidationError):
+            pass
+        raise InputError(
+            f"{path} is damaged, from a later release, or not ours. Upgrade qgc-r, restore the file, or move it away."
+        )

@@ -1,0 +1,136 @@
+"""`qgc init`: a first study.toml, for the user's files or for simulated ones."""
+
+import json
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from qgc_r.analysis.run import seed_or_new
+from qgc_r.errors import InputError
+from qgc_r.examples.simulated import simulated
+from qgc_r.reading.files import file_stems, read_files
+from qgc_r.reading.options import options_by_file
+from qgc_r.storage.files import PathLike, make_folder, write_whole
+from qgc_r.study.file import FORMAT_VERSION, STUDY_FILE
+from qgc_r.study.folder import Folder
+
+_HEAD = """\
+# Run this with `qgc run`. The keys are the arguments of qgc.read, qgc.QuantileGranger and qgc.scan.
+format_version = {version}
+seed = {seed}
+
+# For the README, which marks what you leave blank.
+title = {title}
+authors = ""
+rights = ""   # that you may use the data, and whether you may pass it on
+license = ""  # of this package
+"""
+_DATA = """
+[[data]]
+file = {file}
+source = {source}  # who made it, and how it is cited
+access = {access}  # how others can get it
+rights = {rights}  # its licence or terms
+"""
+_FIRST_EXHIBIT = """
+# For all exhibits; each may override it.
+[preparation]
+# transform = "log-returns"  # for prices
+# start = "2000-01-01"
+{series}
+[[exhibit]]
+name = "Table 1"  # as in the paper
+kind = "test"     # or scan, regimes, wald or cusum
+cause = {cause}  # Name your own.
+effect = {effect}
+lags = 1
+quantiles = "0.05:0.95"  # a range; a list, such as [0.1, 0.5], means those points
+"""
+_EXAMPLE_EXHIBITS = """
+[preparation]
+transform = "log-returns"
+
+[[exhibit]]
+name = "Table 1"
+kind = "scan"
+cause = "oil"
+effect = "stock"
+both_directions = true
+lags = [1, 2]
+quantiles = "0.05:0.95:0.05"
+draws = 199
+
+[[exhibit]]
+name = "Table 2"
+kind = "test"
+cause = "oil"
+effect = "stock"
+quantiles = "0.05:0.95:0.05"
+wald = true
+draws = 199
+
+[[exhibit]]
+name = "Figure 1"
+kind = "regimes"
+cause = "oil"
+effect = "stock"
+quantiles = "0.05:0.95:0.05"
+draws = 499
+"""
+_SIMULATED = {"source": "Simulated by qgc-r.", "access": "In this package.", "rights": "None are reserved."}
+
+
+def start_study(folder: PathLike, files: Sequence[str] = (), reading: Mapping[str, Any] | None = None) -> Path:
+    """Files from elsewhere are copied into `data`, so that the folder is whole."""
+    root, entries, copies, series = Path(folder).expanduser(), [], {}, []
+    if "-" in files:
+        raise InputError("A study needs files that stay. Save the standard input in one first.")
+    if files:
+        series = list(read_files(files, reading or {}).columns)
+    stems = file_stems(files)
+    for file, stem, options in zip(files, stems, options_by_file(reading or {}, stems), strict=True):
+        path = Path(file).expanduser().absolute()
+        if root.resolve() in path.resolve().parents:
+            name = path.resolve().relative_to(root.resolve()).as_posix()
+        else:
+            name = f"data/{stem}{path.suffix}"
+            copies[name] = path.read_bytes()
+        given = "".join(f"{key} = {_toml(value)}\n" for key, value in vars(options).items() if value)
+        entries.append(_data_entry(name, {}) + given)
+    cause, effect = [*series, *["the cause's name", "the effect's name"][len(series) :]][:2]
+    listed = ", ".join(map(_toml, series[:30])) + ", …" * (len(series) > 30)
+    exhibit = _FIRST_EXHIBIT.format(
+        series=f"\n# The series: {listed}" * bool(series), cause=_toml(cause), effect=_toml(effect)
+    )
+    head = _HEAD.format(version=FORMAT_VERSION, seed=seed_or_new(None), title='""')
+    return _create(root, head + "".join(entries or [_data_entry("data/your-file.csv", {})]) + exhibit, copies)
+
+
+def start_example(folder: PathLike) -> Path:
+    files = {f"data/{name}.csv": prices.to_csv(lineterminator="\n").encode() for name, prices in simulated().items()}
+    head = _HEAD.format(version=FORMAT_VERSION, seed=1, title=_toml("Oil and stock returns, on simulated prices"))
+    entries = "".join(_data_entry(name, _SIMULATED) for name in files)
+    return _create(Path(folder).expanduser(), head + entries + _EXAMPLE_EXHIBITS, files)
+
+
+def _data_entry(name: str, about: Mapping[str, str]) -> str:
+    return _DATA.format(file=_toml(name), **{key: _toml(about.get(key, "")) for key in _SIMULATED})
+
+
+def _toml(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{_toml(key)} = {_toml(entry)}" for key, entry in value.items()) + " }"
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _create(root: Path, study: str, files: dict[str, bytes]) -> Path:
+    folder = Folder(make_folder(root))
+    contents = {folder.path(name): content for name, content in {**files, STUDY_FILE: study.encode()}.items()}
+    for path, content in contents.items():
+        if os.path.lexists(path) and (path.name == STUDY_FILE or not path.is_file() or path.read_bytes() != content):
+            raise InputError(f"{path} exists, and is not written over. Choose another folder, or move it away.")
+    for path, content in contents.items():
+        make_folder(path.parent)
+        write_whole(path, content)
+    return root / STUDY_FILE

@@ -1,0 +1,122 @@
+"""Running, resuming and verifying a study."""
+
+import re
+import shutil
+import subprocess
+import sys
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+import pytest
+from helpers import COARSE, ROOT, SHARED, wait_until
+
+import qgc_r as qgc
+from qgc_r.study import run
+from qgc_r.study.file import read_study
+from qgc_r.study.folder import Folder
+from qgc_r.workers.runner import Runner
+
+
+def test_the_example_moves_verifies_and_shows_altered_data(cli, edit, contents):
+    assert cli("init paper --example").status == 0 and cli("run paper/study.toml").status == 0
+    moved = Path("paper").rename("moved")
+    before = contents(moved)
+    assert not any(str(Path.cwd()).encode() in content for content in before.values())
+    same = cli("verify moved --strict")
+    assert same.status == 0 and same.out.count("to the last bit") == 3 and contents(moved) == before
+    edit(moved / "data/oil.csv", "\n2004-01-06,", "\n2004-01-06,1")
+    altered = cli("verify moved")
+    assert altered.status == 1 and "differs in: data/oil.csv, Table 1, Table 2, Figure 1." in altered.out
+
+
+def test_an_exhibit_is_the_python_call_with_the_studys_seed(done):
+    direct = qgc.QuantileGranger(qgc.read(done / "data/pair.csv"), cause="a", effect="b").test(COARSE, draws=39, seed=3)
+    assert qgc.load(done / "results/table-1.json").to_csv() == direct.to_csv()
+    assert qgc.verify(done / "results/table-1.json").identical
+
+
+def test_a_second_run_fits_nothing_and_changes_nothing(done, contents, monkeypatch):
+    sent, stream, before = [], Runner.stream, contents(done)
+    monkeypatch.setattr(Runner, "stream", lambda me, tasks, *a, **k: (stream(me, tasks, *a, **k), sent.extend(tasks)))
+    assert qgc.run_study(done).computed == ()
+    assert {task.function for task in sent} == {int} and contents(done) == before
+
+
+def test_only_what_changed_runs_again(done, edit, monkeypatch):
+    edit(done / "study.toml", "draws = 39", "draws = 40")
+    assert qgc.run_study(done).computed == ("Table 1",)
+    edit(done / "data/other.csv", ",0.", ",1.")
+    assert [name for name, *_ in qgc.verify(done).differences] == ["data/other.csv", "Table 2"]
+    assert qgc.run_study(done).computed == ("Table 2",)
+    (done / "results/table-1.pdf").unlink()
+    assert qgc.run_study(done).computed == ("Table 1",)
+    monkeypatch.setattr(run, "library_versions", lambda: {"pandas": "another"})
+    assert qgc.run_study(done).computed == ("Table 1", "Table 2")
+
+
+def test_verify_names_changed_settings_and_files(done, edit):
+    edit(done / "study.toml", "draws = 39", "draws = 40")
+    edit(done / "results/table-2.tex", "0.", "1.")
+    (done / "data/other.csv").unlink()
+    names = {name for name, *_ in qgc.verify(done / "study.toml").differences}
+    assert names == {"Table 1", "Table 2", "results/table-2.tex", "data/other.csv"}
+
+
+def test_a_failed_exhibit_is_reported_and_the_rest_are_kept(done, edit, cli):
+    edit(done / "study.toml", "draws = 39", "lags = 150")
+    ran = cli("run", [done])
+    assert ran.status == 1 and "Table 1: FAILED" in ran.out and "Table 2: up to date" in ran.out
+    assert {path.stem for path in (done / "results").iterdir()} == {"table-2"}
+    assert "FAILED" in (done / "README.md").read_text() and "It failed" in (done / "report.html").read_text()
+
+
+def test_a_killed_run_resumes_to_the_same_bits(fresh, edit, contents, tmp_path):
+    edit(fresh / "study.toml", "lags = [1, 2]", "lags = [1, 2, 3, 4, 5, 6]")
+    edit(fresh / "study.toml", "draws = 59", "draws = 299")
+    whole = shutil.copytree(fresh, tmp_path / "whole")
+    with subprocess.Popen([sys.executable, "-m", "qgc_r", "run", fresh, "--workers", "1"]) as process:
+        wait_until(lambda: list(fresh.glob(".qgc-unfinished/*/piece-*")))
+        process.kill()
+    assert qgc.run_study(fresh).computed == ("Table 2",) and qgc.run_study(whole)
+    resumed, unbroken = contents(fresh), contents(whole)
+    assert resumed.keys() == unbroken.keys()
+    assert {name for name in resumed if resumed[name] != unbroken[name]} == {"README.md", "manifest.json"}  # times
+
+
+def test_one_run_at_a_time(done):
+    with Folder(done).alone(), ThreadPoolExecutor(1) as thread, pytest.raises(qgc.InputError, match="Another run"):
+        thread.submit(qgc.run_study, done).result()
+
+
+def test_the_package_needs_no_checkout(finished, tmp_path):
+    for sources in re.findall(r"^COPY ([^-].*) \S+$", (finished / "Dockerfile").read_text(), re.MULTILINE):
+        assert all((finished / source).is_file() for source in sources.split())
+    (wheel,) = finished.glob("docker/*.whl")
+    zipfile.ZipFile(wheel).extractall(tmp_path)
+    repack = (
+        "from qgc_r.study import runtime as r; print(r.__file__); open('w', 'wb').write(r.runtime_files()[r.WHEEL])"
+    )
+    used = subprocess.run([sys.executable, "-c", repack], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert used.stdout.startswith(str(tmp_path)) and (tmp_path / "w").read_bytes() == wheel.read_bytes()
+    assert (tmp_path / "qgc_r/r/fits.R").is_file()
+
+
+def test_the_readme_invents_nothing(finished):
+    readme, hashes = (finished / "README.md").read_text(), Folder(finished).manifest.data
+    assert readme.count("STILL TO BE WRITTEN") == 4 + 2 * 3
+    assert all(text in readme for text in (*hashes.values(), "**Seed:** 3", "quantreg", "results/table-2.pdf"))
+
+
+@pytest.mark.parametrize("name", ["oil-and-stocks", "growth-at-risk"])
+def test_the_example_studies_say_where_their_data_is(name):
+    assert all({"source", "access"} <= data.about.keys() for data in read_study(ROOT / "examples" / name).data)
+
+
+def test_the_papers_study_gives_its_date_for_the_hang_seng(oil_folder, tmp_path):
+    head, *exhibits = (ROOT / "examples/oil-and-stocks/study.toml").read_text().split("[[exhibit]]")
+    (chosen,) = (exhibit for exhibit in exhibits if "Hang Seng, 1 lag" in exhibit)
+    (tmp_path / "study.toml").write_text(f"{head}[[exhibit]]{chosen.replace('1999', '199')}")
+    (tmp_path / "data").symlink_to(SHARED / "oil-and-stocks")
+    (result,) = qgc.run_study(tmp_path).results.values()
+    assert [str(date)[:10] for date in result.break_table["date"]] == ["2008-10-13"]
