@@ -29,6 +29,7 @@ def latex_document(study: Study, outcome: StudyResult) -> str:
         r"\documentclass{article}",
         r"\usepackage[margin=2cm]{geometry}",
         r"\usepackage{booktabs,graphicx}",
+        r"\makeatletter\long\def\@makecaption#1#2{#2\par\smallskip}\makeatother % The exhibits have their own numbers.",
         r"\begin{document}",
         rf"\section*{{{latex.escape(study.title)}}}",
     ]

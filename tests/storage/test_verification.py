@@ -85,6 +85,27 @@ def test_format_1_results_open_whole_and_verify(path):
     assert result.summary() and (result.kind == "crosscheck" or qgc.verify(path).same)
 
 
+@pytest.mark.parametrize("path", sorted(STORED.parent.glob("v2/*.json")), ids=lambda path: path.stem)
+def test_format_2_results_open_whole_and_verify(path):
+    stored = json.loads(path.read_text())
+    assert only_parts_in(json.loads(qgc.load(path).to_json()), stored) == stored
+    assert qgc.verify(path, STORED / "data.csv").same
+
+
+def test_format_2_checkpoints_resume(tmp_path):
+    folder = shutil.copytree(STORED.parent / "v2/checkpoint", tmp_path / "checkpoint")
+    before = sorted(folder.iterdir())
+    options = {"quantiles": COARSE, "draws": 19, "horizon": [1, 2], "checkpoint": folder}
+    resumed = qgc.scan(qgc.read(STORED / "data.csv"), **options)
+    assert resumed.rows == qgc.load(STORED.parent / "v2/scan.json").rows and sorted(folder.iterdir()) == before
+
+
+def test_a_study_of_format_1_verifies():
+    """Only its study file, manifest and result are kept; the other files are missing."""
+    check = qgc.verify(STORED / "study")
+    assert check.compared > 50 and {now for *_, now in check.differences} == {"It is missing."}
+
+
 def test_format_1_checkpoints_resume(tmp_path):
     folder = shutil.copytree(STORED / "checkpoint", tmp_path / "checkpoint")
     before = sorted(folder.iterdir())

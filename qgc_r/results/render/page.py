@@ -45,6 +45,7 @@ def as_body(
     depth: int,
 ) -> str:
     """`depth` is that of its heading."""
+    listed = _definitions(settings)
     sections = {
         "Plots": [
             f'<img alt="{escape(name)}" src="data:image/png;base64,{base64.b64encode(png).decode()}">'
@@ -52,7 +53,7 @@ def as_body(
         ],
         "Details": [f"<details><summary>{escape(t.title)}</summary>{_table(t)}</details>" for t in details],
         "Data": list(map(_table, data)),
-        "Settings and software": [_definitions(settings)],
+        "Settings and software": [listed if depth == 1 else f"<details><summary>Show</summary>{listed}</details>"],
     }
     body = [as_fragment(document, f"h{depth}")]
     for title, parts in sections.items():
