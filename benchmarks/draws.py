@@ -57,7 +57,8 @@ def against_plain_r(frames: Sequence[pd.DataFrame], lags: int, kind: str, draws:
         for frame in frames
     ]
     ours, theirs = 1000 * np.array(pairs).T
-    return [f"{ours.min():.1f}–{ours.max():.1f}", *(f"{v.min():.0f}–{v.max():.0f}" for v in (theirs, theirs / ours))]
+    ranges = ((ours, 1), (theirs, 0), (theirs / ours, 0))
+    return ["–".join(dict.fromkeys(f"{end:.{digits}f}" for end in (min(v), max(v)))) for v, digits in ranges]
 
 
 def draws(frames: Sequence[pd.DataFrame], rounds: int) -> None:

@@ -143,8 +143,9 @@ def check(frame: pd.DataFrame) -> None:
 def stacked(_: pd.DataFrame) -> None:
     """Each file is read in a new process, whose memory before reading is taken off."""
     print_table(["a stacked file", "seconds", "memory (MB)"])
-    code = """import resource, sys, time, qgc_r
-read, used = qgc_r.read, lambda: (time.process_time(), resource.getrusage(0).ru_maxrss / 1000)
+    code = """import sys, time, qgc_r
+peak = lambda: int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) / 1000
+read, used = qgc_r.read, lambda: (time.process_time(), peak())
 before = used(); read(sys.argv[1]); print(*(f"{b - a:.1f}" for a, b in zip(before, used())))"""
     days = pd.bdate_range("2000", periods=2000).strftime("%Y-%m-%d")
     for count in (50, 500):

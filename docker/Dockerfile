@@ -40,7 +40,7 @@ RUN package=$(echo /opt/qgc/lib/*/site-packages/qgc_r) \
 FROM runtimes
 COPY --from=build /opt/qgc /opt/qgc
 COPY r/qgc /tmp/qgc
-RUN R CMD INSTALL /tmp/qgc && rm -r /tmp/qgc
+RUN R CMD INSTALL --no-configure /tmp/qgc && rm -r /tmp/qgc
 ENV PATH=/opt/qgc/bin:$PATH \
     LANG=C.UTF-8 \
     HOME=/tmp \
