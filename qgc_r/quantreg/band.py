@@ -174,7 +174,8 @@ def _choose_band(
     _nearest_first(found, distances, count, pooled + singles)
     if pooled:
         _nearest_first(found, distances, pooled + singles, pooled)
-    batch.reach[sample] = radius / (count - pooled + 1)
+    if size < rows:  # Else any radius would do, and it would grow without end.
+        batch.reach[sample] = radius / (count - pooled + 1)
     for position in range(pooled + singles):
         batch.kept[sample, position] = found[position]
     batch.counts[sample, 0], batch.counts[sample, 1] = pooled, pooled + singles

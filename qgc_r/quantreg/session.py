@@ -33,6 +33,7 @@ def _start_r() -> list[str]:
     setup = setup_in_use()
     os.environ.update({name: value for name, value in setup.variables.items() if name != LOAD_PATH})
     os.environ.pop("R_TESTS", None)
+    own_path = os.environ.get(LOAD_PATH)
     import rpy2.situation
 
     # rpy2 would ask Rscript for those variables again, and trips over a profile's output or a stray byte.
@@ -42,6 +43,9 @@ def _start_r() -> list[str]:
     embedded.set_initoptions(("qgc", "--quiet", "--vanilla"))
     with _replaced(rinterface, "_setrenvvars", lambda *_, **__: None):
         rinterface.initr()
+    # rpy2 sets it too late for this process, and a Python started from here would load the wrong libpython.
+    os.environ.pop(LOAD_PATH, None)
+    os.environ.update({LOAD_PATH: own_path} if own_path else {})
     return setup.libraries
 
 

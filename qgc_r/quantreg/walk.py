@@ -78,6 +78,9 @@ class _Walker:
             return
         missed = AIMED_ROOT * math.sqrt(self.columns * crossing) + AIMED_SHARE * crossing
         size = self._capped(min(size, math.ceil(widen * (missed + 2 * self.columns + AIMED_SPARE))))
+        if size == self.rows:  # A band of all rows tells nothing of their density, so there is nothing to aim by.
+            self._widen_until_solved(self.everyone, tau, guesses, ahead, size, fits)
+            return
         is_tied = self._at_the_ties(tau, 0)
         guesses[is_tied] = self.tied_plane
         band.aim(self.batch, self.everyone, guesses, ahead, tau, size, self.spare, _MOST_AIMS * ~is_tied)

@@ -85,6 +85,15 @@ def test_the_shrunken_fit_is_optimal_even_from_a_bad_guess(n, k, kind, seed):
         np.testing.assert_allclose(short, full, rtol=1e-10)
 
 
+@pytest.mark.parametrize("n", [8, 20, 29, 45, 70])
+@pytest.mark.parametrize("noise", [0.0, 1.0])
+def test_a_long_walk_over_a_tiny_sample_stays_exact(n, noise):
+    x = np.vstack([np.ones(n), np.linspace(-1.7, 1.7, n)])
+    y, taus = x[1] + noise * np.random.default_rng(n).standard_cauchy(n), np.arange(1, 1000) / 1000
+    short, full = RRunner().one(losses_of_both_paths, y, x, taus, np.zeros((len(taus), 2)), Terrain(True))
+    np.testing.assert_allclose(short, full, rtol=1e-10, atol=1e-12)
+
+
 @given(
     draws=st.integers(1, 300),
     level=st.sampled_from([0.01, 0.05, 0.1, 0.5]),

@@ -194,3 +194,14 @@ def test_the_sdist_chooses_rpy2_where_it_is_installed(tmp_path):
     wheel = zipfile.ZipFile(next(tmp_path.glob("*.whl")))
     assert b"rpy2<4,>=3.6.7" in wheel.read(next(name for name in wheel.namelist() if name.endswith("METADATA")))
     assert {f"qgc_r/r/{path.name}" for path in (ROOT / "r").glob("*.R")} <= set(wheel.namelist())
+
+
+def test_r_in_the_callers_process_leaves_its_library_path_alone(tmp_path):
+    code = """
+        import os
+        from qgc_r.quantreg.session import session
+        before = os.environ.get("LD_LIBRARY_PATH")
+        session()
+        print(os.environ.get("LD_LIBRARY_PATH") == before)
+    """
+    assert python(code, tmp_path).stdout == "True\n"

@@ -29,7 +29,7 @@ def test_names_remain(released, now):
 def test_arguments_keep_their_place_and_default(released, now):
     for function, before in released["signatures"].items():
         after = now["signatures"][function]
-        by_place = [each for each in before if each[1] != "KEYWORD_ONLY"]
+        by_place = [each for each in before if "KEYWORD_ONLY" != each[1] != "VAR_KEYWORD"]
         assert after[: len(by_place)] == by_place, function
         assert [each for each in before if each not in after] == [], function
         assert all(each[2] is not None for each in after if each not in before), f"{function} needs a new argument"

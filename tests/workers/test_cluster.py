@@ -100,6 +100,7 @@ def test_a_lost_scheduler_is_our_error_and_the_checkpoint_resumes(tmp_path):
     scheduler = subprocess.Popen([*dask, "scheduler", "--port", "0", "--dashboard-address", "127.0.0.1:0", *address])
     worker = subprocess.Popen([*dask, "worker", "--no-nanny", "--dashboard-address", "127.0.0.1:0", *address])
     try:
+        wait_until((tmp_path / "scheduler.json").exists)
         with Client(scheduler_file=address[1], set_as_default=False) as lonely, ThreadPoolExecutor(1) as thread:
             lonely._timeout = 1  # for its attempt to reconnect
             scanned = thread.submit(qgc.scan, returns(), executor=lonely, **options)
