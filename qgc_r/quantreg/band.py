@@ -284,7 +284,8 @@ def aim(
                 continue
             for j in range(columns):
                 pull = tau * sums[0, j] - (1 - tau) * sums[1, j]
-                guess[j] += pull * 2 * radius / density
+                # A miss widens the radius. Without a bound, that would feed a larger miss, until quantreg overflows.
+                guess[j] += pull * 2 * min(radius, 1.0) / density
                 imbalance += pull**2
             left = left - 1 if imbalance > size**2 else 0
 

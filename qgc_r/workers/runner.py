@@ -16,7 +16,7 @@ from typing import Any, ClassVar, TypeVar
 from qgc_r.core.capacity import MOST_WORKERS, whole_number
 from qgc_r.errors import InputError, WorkersLost
 from qgc_r.workers.pool import available_cores, local_pool
-from qgc_r.workers.sharing import SharedArguments
+from qgc_r.workers.sharing import SharedArguments, dask_client
 from qgc_r.workers.worker import Environment, Outcome, Runtime, run_task
 
 Value = TypeVar("Value")
@@ -167,6 +167,8 @@ class _Dispatch:
                 lost = {future: reason for future in done if (reason := _loss(future))}
                 for future in done - lost.keys():
                     finished(self.running.pop(future), future.result())
+                if not done and (client := dask_client(self.runner.executor)) and client.status == "closed":
+                    raise _no_executor("its client has closed")  # Dask leaves the open futures waiting.
                 if lost:
                     # A dead worker breaks the whole local pool; another executor loses only its task.
                     self._retry(list(self.running if self.runner.executor is None else lost), lost.popitem()[1])
@@ -195,10 +197,7 @@ class _Dispatch:
             except Exception as error:  # Each executor has its own errors for being closed.
                 if executor is None:
                     raise
-                raise WorkersLost(
-                    f"The executor takes no work ({error}); its scheduler may be lost. Start it again and repeat the "
-                    "call. A checkpoint keeps what was finished."
-                ) from None
+                raise _no_executor(error) from None
             self.running[future] = self.waiting.popleft()
 
     def _retry(self, futures: list[Future[Outcome]], reason: str) -> None:
@@ -221,6 +220,13 @@ class _Dispatch:
                     future.cancel()
         elif kill:
             local_pool().kill()
+
+
+def _no_executor(reason: object) -> WorkersLost:
+    return WorkersLost(
+        f"The executor takes no work ({reason}); its scheduler may be lost. Start it again and repeat the call. "
+        "A checkpoint keeps what was finished."
+    )
 
 
 def _loss(future: Future[Outcome]) -> str | None:

@@ -10,12 +10,16 @@ from typing import Any
 _SMALL_BYTES = 10_000
 
 
+def dask_client(executor: Executor | None) -> Any:
+    """None for any other executor."""
+    return getattr(executor, "_client", None) if type(executor).__module__.startswith("distributed") else None
+
+
 class SharedArguments:
     """Each becomes the result of a task of its own, which Dask can make again if a worker is lost."""
 
     def __init__(self, executor: Executor | None, calls: Iterable[tuple[Any, ...]]) -> None:
-        is_dask = type(executor).__module__.startswith("distributed")
-        self._client: Any = getattr(executor, "_client", None) if is_dask else None
+        self._client = dask_client(executor)
         self._uses = Counter(id(argument) for call in calls for argument in call) if self._client else Counter()
         self._references: dict[int, Any] = {}
 
