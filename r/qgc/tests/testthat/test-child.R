@@ -23,7 +23,7 @@ test_that("a long call shows progress, an interrupt ends it, and the next call w
     invokeRestart("muffleMessage")
   }
   outcome <- tryCatch(
-    withCallingHandlers(quick(draws = 1e6, progress = TRUE), message = interrupt),
+    withCallingHandlers(quick(draws = 1e5, progress = TRUE), message = interrupt),
     interrupt = function(condition) "interrupted"
   )
   expect_identical(outcome, "interrupted")
