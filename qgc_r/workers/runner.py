@@ -202,6 +202,7 @@ class _Dispatch:
 
     def _retry(self, futures: list[Future[Outcome]], reason: str) -> None:
         self._abandon(futures, kill=True)
+        self.shared.forget()
         for future in futures:
             index = self.running.pop(future)
             self.failures[index] += 1

@@ -23,6 +23,10 @@ class SharedArguments:
         self._uses = Counter(id(argument) for call in calls for argument in call) if self._client else Counter()
         self._references: dict[int, Any] = {}
 
+    def forget(self) -> None:
+        """A scheduler drops all that it holds for a client whose connection breaks."""
+        self._references.clear()
+
     def reference(self, argument: Any) -> Any:
         if self._uses[id(argument)] < 2:
             return argument

@@ -64,6 +64,20 @@ def test_the_scheduler_gets_the_sample_once_however_many_draws(client):
     assert 20_000 * 8 < weighed[0] < weighed[1] < 1.2 * weighed[0]
 
 
+def test_a_sample_that_the_scheduler_dropped_is_sent_again(client, monkeypatch):
+    model, submit, sent = model_of(returns(600)), client.submit, []
+
+    def dropping_the_first(function, *arguments, **options):
+        future = submit(function, *arguments, **options)
+        if function is pickle.loads and not sent:
+            sent.append(future)
+            client.cancel(future)
+        return future
+
+    monkeypatch.setattr(client, "submit", dropping_the_first)
+    assert quick(model, draws=300, executor=client) == quick(model, draws=300) and sent
+
+
 def test_workers_with_other_software_are_reported(client):
     def claim_an_older_quantreg():
         from qgc_r.quantreg.runner import start_r
