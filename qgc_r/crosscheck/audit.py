@@ -31,7 +31,7 @@ def describe_fits(y: Floats, x: Floats, path: Floats, taus: Floats) -> Floats:
 
 def audit_bootstrap(model: NullModel, taus: Floats, streams: Streams, numbers: range) -> list[AuditedDraw]:
     draws = [draw_sample(model, streams.draw(number)) for number in numbers]
-    guides = np.tile(model.coefficients_at(taus), (len(draws), 1, 1))
+    guides = np.tile(model.guide(taus), (len(draws), 1, 1))
     combined, paths = evaluate([model] * len(draws), draws, taus, guides)
     return [
         AuditedDraw(

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from qgc_r.core.arrays import Floats, Integers
+from qgc_r.method.draws.guide import can_smooth, guide_from
 from qgc_r.method.draws.resampling import Resample, lockstep_groups, resample
 from qgc_r.method.draws.streams import Streams
 from qgc_r.method.sample import Sample
@@ -15,6 +16,7 @@ LIMIT_DRAWS = 19_999
 # On the sample's basis a coefficient's variance is of order 1 / n; this share of that is rounding.
 _NO_VARIANCE = 1e-10
 _NO_COEFFICIENT = 1e-6
+_BAND_WITH_A_SMOOTH_GUIDE = 0.8  # of the usual width
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,9 @@ def refit_pairs(sample: Sample, path: Floats, taus: Floats, resamples: list[Resa
         rows, weights = _merge_repeats(drawn, kept)
         np.multiply(columns.take(rows, axis=1), weights, out=block)
     # The plain walk: aiming does not pay on repeated rows.
-    return walk(data, taus, np.tile(path, (len(data), 1, 1)), np.full(len(data), sample.tolerance))
+    guides = np.tile(guide_from(path, taus, sample), (len(data), 1, 1))
+    widen = _BAND_WITH_A_SMOOTH_GUIDE if can_smooth(sample, sample.m) else 1.0
+    return walk(data, taus, guides, np.full(len(data), sample.tolerance), widen)
 
 
 def _merge_repeats(counts: Integers, size: int) -> tuple[Integers, Integers]:

@@ -72,7 +72,7 @@ def lm_repetitions(
     bootstrap_streams = [stream.under(Purpose.BOOTSTRAP) for stream in streams]
     if draws == 1:
         singles = [draw_sample(model, stream.draw(0)) for model, stream in zip(models, bootstrap_streams, strict=True)]
-        warp_speed, _ = evaluate(models, singles, TAUS, np.stack([model.coefficients_at(TAUS) for model in models]))
+        warp_speed, _ = evaluate(models, singles, TAUS, np.stack([model.guide(TAUS) for model in models]))
     repetitions = []
     for index, (sample, fit) in enumerate(zip(samples, fit_samples(simulated, samples, TAUS, k), strict=True)):
         combined = null_scores(sample, fit, TAUS).combined()

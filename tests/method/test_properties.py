@@ -1,5 +1,7 @@
 """What must hold for any data. Every test is seeded."""
 
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from helpers import COARSE, model_of, quick, returns
@@ -8,6 +10,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 import qgc_r as qgc
+from qgc_r.method.draws.guide import guide_from
 from qgc_r.method.draws.pvalues import critical_value, holm, pvalue
 from qgc_r.method.fits import check_loss
 from qgc_r.method.grid import grid_label, quantile_grid
@@ -62,6 +65,32 @@ def test_bootstrap_pvalues_are_uniform_under_the_null():
 def losses_of_both_paths(y, x, taus, guide, terrain):
     short = walk(np.vstack([x, y])[None], taus, guide[None], np.array([1e-10]), terrain=terrain)[0]
     return check_loss(y, x, short, taus), check_loss(y, x, fit_all_rows(y, x.T, taus)[0], taus)
+
+
+@pytest.mark.parametrize("zeros", [0.0, 0.3])
+def test_a_smoothed_guide_changes_no_number(zeros, monkeypatch):
+    frame = returns(300, 1)
+    model = model_of(frame * (np.random.default_rng(1).random(frame.shape) >= zeros), lags=2)
+
+    def table():
+        with ThreadPoolExecutor(1) as here:  # The workers of a pool would not see the patch.
+            result = model.test(draws=19, seed=1, wald=True, robust_check=False, executor=here)
+        return np.concatenate([np.ravel(result.by_quantile), np.ravel(result.wald.by_quantile)])
+
+    smoothed = table()
+    monkeypatch.setattr("qgc_r.method.draws.guide._MOST_ROWS", 0)
+    np.testing.assert_allclose(smoothed, table(), rtol=1e-8, atol=1e-12)
+
+
+def test_a_guide_loses_the_noise_of_a_path_and_keeps_its_jumps():
+    taus, sample = quantile_grid("0.05:0.95"), model_of(returns(2000, 1))._source.sample
+    steps = np.diff(stats.logistic.ppf(taus), prepend=stats.logistic.ppf(0.04))[:, None] * [1.0, 0.0]
+    noisy = steps + steps[:, :1] * np.random.default_rng(0).normal(0, 20**-0.5, steps.shape)
+    guided = np.diff(guide_from(noisy.cumsum(axis=0), taus, sample), axis=0)
+    assert np.std(guided - steps[1:]) < 0.5 * np.std(noisy - steps)
+    noisy[45, 0] += 30
+    guided = np.diff(guide_from(noisy.cumsum(axis=0), taus, sample), axis=0)
+    np.testing.assert_allclose(guided[40:49], noisy[41:50])
 
 
 @settings(max_examples=60)

@@ -7,6 +7,7 @@ import numpy as np
 
 from qgc_r.core.arrays import Floats, compiled
 from qgc_r.method.detectors import fitted_scores
+from qgc_r.method.draws.guide import guide_from
 from qgc_r.method.draws.resampling import Resample, lockstep_groups, resample
 from qgc_r.method.draws.streams import Streams
 from qgc_r.method.fits import fit_sample
@@ -22,8 +23,9 @@ class NullModel:
     fine_taus: Floats
     fine_path: Floats  # τ × control
 
-    def coefficients_at(self, taus: Floats) -> Floats:
-        return np.column_stack([np.interp(taus, self.fine_taus, column) for column in self.fine_path.T])
+    def guide(self, taus: Floats) -> Floats:
+        path = np.column_stack([np.interp(taus, self.fine_taus, column) for column in self.fine_path.T])
+        return guide_from(path, taus, self.sample)
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ def evaluate(models: Sequence[NullModel], draws: Sequence[Draw], taus: Floats, g
 
 
 def bootstrap_draws(model: NullModel, taus: Floats, streams: Streams, numbers: range) -> BootstrapDraws:
-    sample, guide = model.sample, model.coefficients_at(taus)
+    sample, guide = model.sample, model.guide(taus)
     combined, redrawn = [], []
     for group in lockstep_groups(sample, numbers):
         draws = [draw_sample(model, streams.draw(number)) for number in group]
