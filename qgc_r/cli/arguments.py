@@ -233,7 +233,8 @@ def _replicate(parser: argparse.ArgumentParser) -> None:
         nargs="*",
         default=[],
         metavar="EXHIBIT",
-        help="table1, figure1, table2, table5; with --data also table3, table4, figure2; default: all",
+        help="table1 (or table1_lm, without Wald), figure1, table2, table5; with --data also table3, table4, figure2; "
+        "default: all",
     )
     parser.add_argument("--scale", choices=("quick", "standard", "paper"), help="default: quick")
     parser.add_argument("--repetitions", type=int, metavar="N", help="override the scale's Monte Carlo repetitions")

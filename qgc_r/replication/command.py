@@ -13,12 +13,13 @@ from qgc_r.replication.estimate import estimate_seconds, in_words
 from qgc_r.replication.monte_carlo import MonteCarlo
 from qgc_r.replication.regime_study import table2
 from qgc_r.replication.scales import SCALES, Scale
-from qgc_r.replication.size_and_power import figure1, table1, table5
+from qgc_r.replication.size_and_power import figure1, table1, table1_lm, table5
 from qgc_r.results.replication import ReplicationResult
 from qgc_r.storage.checkpoint import Checkpoint
 from qgc_r.storage.files import PathLike, make_folder
 
 SIMULATED = {"table1": table1, "figure1": figure1, "table2": table2, "table5": table5}
+PARTS = {"table1_lm": table1_lm}  # made only when named
 FROM_PRICES = {"table3": Application.table3, "table4": Application.table4, "figure2": Application.figure2}
 _FEWEST_REPETITIONS = 20  # Fewer pooled draws could never reject at 5%.
 
@@ -42,7 +43,7 @@ def replicate(
     ----------
     exhibits
         Any of table1, figure1, table2 and table5, which are simulated, and table3, table4 and figure2,
-        which need `data`. By default, all that can be made.
+        which need `data`. By default, all that can be made. table1_lm is Table 1 without its Wald cells.
     scale
         "quick", "standard" or "paper". `repetitions` overrides its number of Monte Carlo repetitions.
     data
@@ -72,7 +73,7 @@ def replicate(
         where = f"{runner.workers} cores" + (" (a cluster's share may be less)" if executor else "")
         announce(f"From the start, this takes about {in_words(estimate_seconds(names, size, runner))} on {where}.")
     made = [
-        FROM_PRICES[name](application) if application and name in FROM_PRICES else SIMULATED[name](study)
+        FROM_PRICES[name](application) if application and name in FROM_PRICES else (SIMULATED | PARTS)[name](study)
         for name in names
     ]
     origin = {} if prices is None else {"data_hash": prices_hash(prices), "source": {"folder": os.fspath(data or "")}}
@@ -87,7 +88,7 @@ def _exhibit_names(exhibits: str | Sequence[str], data: PathLike | None) -> tupl
     if names in ((), ("all",)):
         return (*SIMULATED, *(FROM_PRICES if data is not None else ()))
     for name in names:
-        require_choice("An exhibit", name, (*SIMULATED, *FROM_PRICES))
+        require_choice("An exhibit", name, (*SIMULATED, *FROM_PRICES, *PARTS))
         if name in FROM_PRICES and data is None:
             raise InputError(
                 f"{name} needs the price files, which may not be shipped. Name their folder with --data (data= in "

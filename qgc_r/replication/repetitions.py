@@ -1,6 +1,7 @@
 """What a worker does with a chunk of Monte Carlo repetitions. Values are plain lists, fit for a checkpoint."""
 
 import functools
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -26,6 +27,7 @@ SINGLE_TAUS = np.array([0.05, 0.25, 0.50, 0.75, 0.95])
 SINGLE_POSITIONS = np.searchsorted(TAUS, SINGLE_TAUS)
 WEIGHTINGS = ("sup", "exp")
 LEVEL = 0.05
+_FIRST_BATCH, _SMALLEST_BATCH = 40, 16  # Fewer draws would not repay their calls to R.
 
 Repetition = dict[str, Any]
 
@@ -61,7 +63,7 @@ def _samples(experiment: Experiment, seed: int, numbers: range) -> tuple[list[St
 def lm_repetitions(
     experiment: Experiment, draws: int, single_limit: LimitDraws | None, seed: int, numbers: range
 ) -> list[Repetition]:
-    """Each repetition's statistics, with its bootstrap p-values or, if `draws` is 1, its one draw.
+    """Each repetition's statistics, with its `deciding_pvalues` or, if `draws` is 1, its one draw.
 
     With `single_limit`, the limit at SINGLE_TAUS, also s(τ) there and the adjusted test's p-values.
     """
@@ -80,14 +82,31 @@ def lm_repetitions(
         if draws == 1:
             outcome |= {f"{name}_draw": float(weigh(warp_speed[index], name)) for name in WEIGHTINGS}
         else:
-            drawn = bootstrap_draws(models[index], TAUS, bootstrap_streams[index], range(draws)).combined
-            outcome |= {f"{name}_pvalue": float(pvalue(outcome[name], weigh(drawn, name))) for name in WEIGHTINGS}
+            outcome |= deciding_pvalues(models[index], outcome, bootstrap_streams[index], draws)
         if single_limit is not None:
             adjustment = estimate_adjustment(sample, fit.coefficients[SINGLE_POSITIONS], SINGLE_TAUS)
             outcome["single"] = combined[SINGLE_POSITIONS].tolist()
             outcome["adjusted"] = pvalue(combined[SINGLE_POSITIONS], single_limit.combined(adjustment)).tolist()
         repetitions.append(outcome)
     return repetitions
+
+
+def deciding_pvalues(model: NullModel, statistics: dict[str, float], streams: Streams, draws: int) -> Repetition:
+    """P-values on the same side of LEVEL as those of Algorithm 1 with all `draws`, and equal to them if one rejects.
+
+    Drawing stops once so many draws have reached both statistics that the rest could not bring a rejection.
+    """
+    too_many = math.floor(LEVEL * (draws + 1) + 1e-9)
+    drawn, batch = np.empty((0, len(TAUS))), _FIRST_BATCH
+    while True:
+        numbers = range(len(drawn), min(draws, len(drawn) + batch))
+        drawn = np.vstack([drawn, bootstrap_draws(model, TAUS, streams, numbers).combined])
+        found = {f"{name}_pvalue": float(pvalue(statistics[name], weigh(drawn, name))) for name in WEIGHTINGS}
+        smallest = min(found.values())
+        missing = too_many - (round(smallest * (len(drawn) + 1)) - 1)
+        if missing <= 0 or len(drawn) == draws:
+            return found
+        batch = max(_SMALLEST_BATCH, math.ceil((missing + 1) / smallest))
 
 
 def wald_repetitions(experiment: Experiment, draws: int, seed: int, numbers: range) -> list[Repetition]:

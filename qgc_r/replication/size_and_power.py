@@ -25,17 +25,30 @@ _RANKING = ("exp_lm", "sup_lm", "sup_wald")
 
 
 def table1(study: MonteCarlo) -> Exhibit:
+    comparisons = _table1_cells(study, with_wald=True)
+    return Exhibit("table1", "Table 1: size at 5%", comparisons, (agreement(comparisons),))
+
+
+def table1_lm(study: MonteCarlo) -> Exhibit:
+    """Without the Wald cells, which take most of the time at the paper's scale."""
+    comparisons = _table1_cells(study, with_wald=False)
+    return Exhibit("table1_lm", "Table 1: size of the LM tests at 5%", comparisons, (agreement(comparisons),))
+
+
+def _table1_cells(study: MonteCarlo, with_wald: bool) -> tuple[Comparison, ...]:
     experiments = list(TABLE1.values())
     lm = study.lm(experiments, "Table 1, LM", singles=True)
-    wald = study.wald(experiments, study.scale.wald_repetitions, "Table 1, Wald")
+    wald = study.wald(experiments, study.scale.wald_repetitions, "Table 1, Wald") if with_wald else {}
     comparisons = []
     for row in printed("table1_size").itertuples():
         experiment, is_wald = TABLE1[row.n, row.panel], "wald" in row.statistic
+        if is_wald and not with_wald:
+            continue
         rate = _size(study, (wald if is_wald else lm)[experiment], row.statistic, row.tau, row.row)
         tau = "all" if math.isnan(row.tau) else f"{row.tau:.2f}"
         cell = {"n": row.n, "panel": row.panel, "statistic": row.statistic, "tau": tau, "row": row.row}
         comparisons.append(compare_rate(cell, rate, row.rejection_rate, counted=(row.panel, row.row) != ("c", "asy")))
-    return Exhibit("table1", "Table 1: size at 5%", tuple(comparisons), (agreement(comparisons),))
+    return tuple(comparisons)
 
 
 def _size(study: MonteCarlo, repetitions: list[Repetition], statistic: str, tau: float, row: str) -> Rate:

@@ -6,11 +6,16 @@ import pytest
 from helpers import SHARED
 
 import qgc_r as qgc
+from qgc_r.method.detectors import weigh
+from qgc_r.method.draws.bootstrap import bootstrap_draws, null_model
+from qgc_r.method.draws.pvalues import pvalue
+from qgc_r.method.draws.streams import Purpose
+from qgc_r.method.sample import standardise
 from qgc_r.quantreg.runner import RRunner
 from qgc_r.replication import scales
 from qgc_r.replication.comparison import Rate, bootstrap_rate, compare_rate
 from qgc_r.replication.printed import printed
-from qgc_r.replication.repetitions import Experiment, lm_repetitions
+from qgc_r.replication.repetitions import TAUS, Experiment, lm_repetitions
 
 TINY = scales.Scale(2, 2, 1, 1, draws=1, wald_draws=8, limit_draws=99, application_draws=99)
 
@@ -32,6 +37,9 @@ def test_every_printed_cell_gets_a_counterpart(tiny, cli, tmp_path):
     assert len(list(tmp_path.glob("figures/*"))) == 8
     before = {path: path.stat().st_mtime_ns for path in tmp_path.glob("kept/*/*")}
     assert qgc.replicate("table5", checkpoint="kept") == result.only("table5") == qgc.replicate("table5")
+    (lm_only,) = qgc.replicate("table1_lm", checkpoint="kept").exhibits
+    lm_cells = [cell for cell in result.exhibits[0].comparisons if "wald" not in cell.cell["statistic"]]
+    assert list(lm_only.comparisons) == lm_cells and len(lm_cells) == 168
     assert qgc.verify(result.only("table5")).identical
     assert sum(path.stat().st_mtime_ns != time for path, time in before.items()) <= 1  # only the software's record
     assert "differs in: seed" in cli("replicate --checkpoint kept --seed 2").err
@@ -67,6 +75,24 @@ def test_repetitions_compute_what_the_public_test_does():
     result = qgc.QuantileGranger.from_arrays(**data).test(draws=19, seed=1)
     assert (repetition["exp"], repetition["sup"]) == pytest.approx((result.exp_lm.stat, result.sup_lm.stat), rel=1e-12)
     assert 0 < repetition["exp_pvalue"] <= 1
+
+
+def stopped_and_complete(draws):
+    experiment, pairs = Experiment("power_design", 150, ("C", 0.12)), []
+    for number, repetition in enumerate(lm_repetitions(experiment, draws, None, 1, range(12))):
+        streams = experiment.streams(1, number)
+        design = experiment.simulate(streams)
+        model = null_model(design, standardise(design), TAUS)
+        drawn = bootstrap_draws(model, TAUS, streams.under(Purpose.BOOTSTRAP), range(draws)).combined
+        pairs += [(repetition[f"{way}_pvalue"], pvalue(repetition[way], weigh(drawn, way))) for way in ("sup", "exp")]
+    return np.array(pairs).T
+
+
+def test_a_repetition_stops_drawing_only_when_the_decision_is_made():
+    stopped, complete = RRunner().one(stopped_and_complete, 119)
+    rejects = complete <= 0.05
+    assert 0 < rejects.sum() < len(rejects) and (stopped != complete).any()
+    assert np.array_equal(stopped <= 0.05, rejects) and np.array_equal(stopped[rejects], complete[rejects])
 
 
 def test_the_gap_combines_both_errors():
