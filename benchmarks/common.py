@@ -5,7 +5,7 @@ import hashlib
 import os
 import platform
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,24 @@ import numpy as np
 import qgc_r as qgc
 
 
-def arguments(description: str | None, **defaults: Any) -> argparse.Namespace:
+def parts_and_arguments(
+    description: str | None, parts: Sequence[Callable[..., None]], **defaults: Any
+) -> tuple[Iterator[Callable[..., None]], argparse.Namespace]:
+    """The parts that --only names, each announced as its turn comes, and the other arguments."""
+    by_name = {part.__name__: part for part in parts}
     parser = argparse.ArgumentParser(description=description)
-    for name, default in defaults.items():
+    for name, default in {"only": ",".join(by_name), **defaults}.items():
         parser.add_argument(f"--{name}", default=default, type=str if default is None else type(default))
-    return parser.parse_args()
+    given = parser.parse_args()
+    if unknown := set(given.only.split(",")) - set(by_name):
+        parser.error(f"There is no part {', '.join(sorted(unknown))}. Choose from {', '.join(by_name)}.")
+
+    def in_order() -> Iterator[Callable[..., None]]:
+        for name in given.only.split(","):
+            print(f"\n{name}\n")
+            yield by_name[name]
+
+    return in_order(), given
 
 
 def print_table(columns: Sequence[str], rows: Sequence[Sequence[Any]] = ()) -> None:

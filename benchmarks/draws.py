@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from common import arguments, machine, print_row, print_table
+from common import machine, parts_and_arguments, print_row, print_table
 from studies import TIED, tied_frame
 from timing import ROUNDS, in_turn, load, model_of, seconds
 
@@ -50,6 +50,10 @@ def per_draw(frame: pd.DataFrame, lags: int, kind: str, draws: int) -> Callable[
     return lambda: seconds(partial(call, draws=draws)) / draws
 
 
+def span(values: np.ndarray, digits: int) -> str:
+    return "–".join(dict.fromkeys(f"{end:.{digits}f}" for end in (values.min(), values.max())))
+
+
 def against_plain_r(frames: Sequence[pd.DataFrame], lags: int, kind: str, draws: int, rounds: int) -> list[str]:
     """The ranges over the frames: our milliseconds, plain R's for its loop alone, and the ratio."""
     pairs = [
@@ -57,8 +61,7 @@ def against_plain_r(frames: Sequence[pd.DataFrame], lags: int, kind: str, draws:
         for frame in frames
     ]
     ours, theirs = 1000 * np.array(pairs).T
-    ranges = ((ours, 1), (theirs, 0), (theirs / ours, 0))
-    return ["–".join(dict.fromkeys(f"{end:.{digits}f}" for end in (min(v), max(v)))) for v, digits in ranges]
+    return [span(ours, 1), span(theirs, 0), span(theirs / ours, 0)]
 
 
 def draws(frames: Sequence[pd.DataFrame], rounds: int) -> None:
@@ -70,9 +73,11 @@ def draws(frames: Sequence[pd.DataFrame], rounds: int) -> None:
 def robust(frames: Sequence[pd.DataFrame], rounds: int) -> None:
     print_table(["lags", "a robust draw (ms)", "a bootstrap draw (ms)", "share"])
     for lags, count in ((1, 999), (9, 300)):
-        measures = per_draw(frames[0], lags, "robust", 999), per_draw(frames[0], lags, "bootstrap", count)
-        ours, papers = in_turn(*measures, rounds=rounds)
-        print_row([lags, 1000 * ours, 1000 * papers, ours / papers])
+        measures = [
+            (per_draw(frame, lags, "robust", 999), per_draw(frame, lags, "bootstrap", count)) for frame in frames
+        ]
+        ours, papers = 1000 * np.array([in_turn(*pair, rounds=rounds) for pair in measures]).T
+        print_row([lags, span(ours, 2), span(papers, 1), span(ours / papers, 2)])
 
 
 def ties(frames: Sequence[pd.DataFrame], _: int) -> None:
@@ -113,14 +118,12 @@ def profile(frames: Sequence[pd.DataFrame], _: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (draws, robust, ties, profile)}
-    given = arguments(__doc__, data=None, only=",".join(parts), rounds=ROUNDS)
+    parts, given = parts_and_arguments(__doc__, (draws, robust, ties, profile), data=None, rounds=ROUNDS)
     warnings.simplefilter("ignore", qgc.QgcWarning)
     frames = [load(given.data, index) for index in (sorted(INDICES) if given.data else [""])]
     print(machine(model_of(frames[0]).test(draws=200, wald=True, workers=1)))
-    for name in given.only.split(","):
-        print()
-        parts[name](frames, given.rounds)
+    for part in parts:
+        part(frames, given.rounds)
 
 
 if __name__ == "__main__":

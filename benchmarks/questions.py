@@ -6,7 +6,7 @@ python benchmarks/questions.py [--only horizons,levels,bands] [--samples 1000]
 from concurrent.futures import Executor
 
 import numpy as np
-from common import arguments, print_row, print_table, repeat
+from common import parts_and_arguments, print_row, print_table, repeat
 from designs import ar
 from robust import GRID, LEVEL, model_of
 
@@ -59,11 +59,9 @@ def bands(count: int) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (horizons, levels, bands)}
-    given = arguments(__doc__, only=",".join(parts), samples=1000)
-    for name in given.only.split(","):
-        print(f"\n{name}\n")
-        parts[name](given.samples)
+    parts, given = parts_and_arguments(__doc__, (horizons, levels, bands), samples=1000)
+    for part in parts:
+        part(given.samples)
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from break_designs import BREAKING, CONSTANT, Changing
-from common import arguments, print_row, print_table, repeat
+from common import parts_and_arguments, print_row, print_table, repeat
 from designs import NO_CAUSALITY, OVERLAPS, REAL, Pair, ar, later, unrelated_returns, with_effect
 
 import qgc_r as qgc
@@ -169,12 +169,13 @@ def application(_: int, folder: str) -> None:
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (size, power, warnings, constant, breaks, small, application)}
-    given = arguments(__doc__, data="", only=",".join(parts), samples=1000)
-    for name in given.only.split(","):
-        if given.data or name != "application":
-            print(f"\n{name}\n")
-            parts[name](given.samples, given.data)
+    every_part = (size, power, warnings, constant, breaks, small, application)
+    parts, given = parts_and_arguments(__doc__, every_part, data="", samples=1000)
+    for part in parts:
+        if part is application and not given.data:
+            print("Left out: it needs --data.")
+        else:
+            part(given.samples, given.data)
 
 
 if __name__ == "__main__":

@@ -23,7 +23,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import psutil
-from common import arguments, machine, print_row, print_table
+from common import machine, parts_and_arguments, print_row, print_table
 from timing import ROUNDS, in_turn, load, longer, model_of, seconds
 
 import qgc_r as qgc
@@ -193,17 +193,13 @@ def interrupt(frame: pd.DataFrame) -> None:
 
 
 def main() -> None:
-    parts = {
-        part.__name__: part
-        for part in (start, workers, second, check, stacked, from_r, scaling, interrupt, million, scheduler)
-    }
-    given = arguments(__doc__, data=None, only=",".join(parts))
+    every_part = (start, workers, second, check, stacked, from_r, scaling, interrupt, million, scheduler)
+    parts, given = parts_and_arguments(__doc__, every_part, data=None)
     warnings.simplefilter("ignore", qgc.QgcWarning)
     frame = load(given.data)
     print(machine(model_of(frame).test(draws=19)))
-    for name in given.only.split(","):
-        print()
-        parts[name](frame)
+    for part in parts:
+        part(frame)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from concurrent.futures import Executor
 
 import numpy as np
 import pandas as pd
-from common import arguments, print_row, print_table, repeat
+from common import parts_and_arguments, print_row, print_table, repeat
 from scipy.signal import lfilter
 
 import qgc_r as qgc
@@ -106,11 +106,9 @@ def breaks(share: float) -> None:
 
 
 def main() -> None:
-    studies = {study.__name__: study for study in (adjusted, lags, ties, breaks)}
-    given = arguments(__doc__, only=",".join(studies), share=1.0)
-    for name in given.only.split(","):
-        print(f"\n{name}\n")
-        studies[name](given.share)
+    parts, given = parts_and_arguments(__doc__, (adjusted, lags, ties, breaks), share=1.0)
+    for part in parts:
+        part(given.share)
 
 
 if __name__ == "__main__":
