@@ -1,6 +1,7 @@
 """Turns exhibits into calls of the public functions, and checks them before any fit."""
 
 import contextlib
+import functools
 import hashlib
 import json
 import warnings
@@ -89,7 +90,7 @@ class Call:
         """Refuse a wrong name or value. Data that do not suit an exhibit fail that one only, when it runs."""
         self._catalogue()
         try:
-            self._data_hash()
+            _ = self._data_hash
         except UnknownName:
             raise
         except InputError:
@@ -100,7 +101,7 @@ class Call:
     def fingerprint(self, software: Any) -> str:
         """Of all that the exhibit's files depend on. Series that it does not use are no part of that."""
         files = [(each.file, each.reading) for each in self.exhibit.files]
-        parts = [self.exhibit.kind, self.exhibit.arguments, files, self.seed, self._data_hash(), software]
+        parts = [self.exhibit.kind, self.exhibit.arguments, files, self.seed, self._data_hash, software]
         return hashlib.sha256(json.dumps(parts, sort_keys=True, default=str).encode()).hexdigest()
 
     @property
@@ -118,6 +119,7 @@ class Call:
     def _catalogue(self) -> Catalogue:
         return Catalogue(as_frame(self.frame, self._options.timezone), self._options.define)
 
+    @functools.cached_property
     def _data_hash(self) -> str:
         if self.exhibit.kind != "scan":
             return self._model()._data_hash()
