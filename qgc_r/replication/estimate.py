@@ -14,7 +14,7 @@ from qgc_r.workers.runner import Runner
 _TRIAL = Experiment("size_design", 1000, ("a",))
 _TRIAL_DRAWS = 300
 _DRAWS_FOR_SIZE, _DRAWS_FOR_POWER = 0.3, 0.65  # the share of its draws that decides a repetition
-_APPLICATION_DRAW = {"table3": 480.0, "table4": 330.0, "figure2": 16.0}
+_APPLICATION_DRAW = {"table3": 330.0, "table4": 300.0, "figure2": 16.0}
 
 
 def seconds_for_a_draw() -> float:
@@ -42,7 +42,7 @@ def estimate_seconds(exhibits: tuple[str, ...], scale: Scale, runner: Runner) ->
         "table1_lm": size(TABLE1) * lm(_DRAWS_FOR_SIZE),
         "figure1": size(FIGURE1) * (lm(_DRAWS_FOR_POWER) + scale.power_wald_repetitions * wald),
         "table5": size(TABLE5) * 2 * lm(_DRAWS_FOR_POWER),
-        "table2": size(TABLE2) * 40 * scale.regime_repetitions,
+        "table2": size(TABLE2) * 47 * scale.regime_repetitions,
         **{name: draw * (40 + scale.application_draws) for name, draw in _APPLICATION_DRAW.items()},
     }
     return runner.one(seconds_for_a_draw) * sum(work[name] for name in exhibits) / runner.workers
