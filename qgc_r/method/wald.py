@@ -51,9 +51,9 @@ def refit_pairs(sample: Sample, path: Floats, taus: Floats, resamples: list[Resa
     for block, drawn in zip(data, counts, strict=True):
         rows, weights = _merge_repeats(drawn, kept)
         np.multiply(columns.take(rows, axis=1), weights, out=block)
-    # The plain walk: aiming does not pay on repeated rows.
     guides = np.tile(guide_from(path, taus, sample), (len(data), 1, 1))
     widen = _BAND_WITH_A_SMOOTH_GUIDE if can_smooth(sample, sample.m) else 1.0
+    # The plain walk: aiming does not pay on repeated rows.
     return walk(data, taus, guides, np.full(len(data), sample.tolerance), widen)
 
 

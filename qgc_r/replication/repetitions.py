@@ -12,7 +12,7 @@ from qgc_r.method.adjustment import estimate_adjustment
 from qgc_r.method.detectors import Scores, weigh
 from qgc_r.method.draws.bootstrap import NullModel, bootstrap_draws, draw_sample, evaluate, fine_grid
 from qgc_r.method.draws.limits import LimitDraws
-from qgc_r.method.draws.pvalues import pvalue
+from qgc_r.method.draws.pvalues import critical_rank, pvalue
 from qgc_r.method.draws.streams import Purpose, Streams
 from qgc_r.method.fits import fit_sample, fit_samples
 from qgc_r.method.grid import DEFAULT_QUANTILES, quantile_grid
@@ -96,7 +96,7 @@ def deciding_pvalues(model: NullModel, statistics: dict[str, float], streams: St
 
     Drawing stops once so many draws have reached both statistics that the rest could not bring a rejection.
     """
-    too_many = math.floor(LEVEL * (draws + 1) + 1e-9)
+    too_many = critical_rank(draws, LEVEL)
     drawn, batch = np.empty((0, len(TAUS))), _FIRST_BATCH
     while True:
         numbers = range(len(drawn), min(draws, len(drawn) + batch))

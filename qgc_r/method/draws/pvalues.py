@@ -22,9 +22,14 @@ def pvalues(statistics: Floats, draws: Floats) -> Floats:
     return (1 + len(draws) - short) / (1 + len(draws))
 
 
+def critical_rank(draws: int, level: float) -> int:
+    """p ≤ level only if fewer than this many of the draws reach the statistic."""
+    return math.floor(level * (draws + 1) + 1e-9)
+
+
 def critical_value(draws: Floats, level: float) -> float:
     """What a statistic must exceed for p ≤ level: infinite if the draws are too few to allow it."""
-    rank = math.floor(level * (len(draws) + 1) + 1e-9)
+    rank = critical_rank(len(draws), level)
     return float(np.partition(draws, -rank)[-rank]) if rank else math.inf
 
 
